@@ -1,0 +1,1 @@
+"""From load to availability, and from availability to deviations."""

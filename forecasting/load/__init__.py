@@ -1,0 +1,1 @@
+"""Load forecasts, their bands, fallback and backtests."""

@@ -1,0 +1,1 @@
+"""Time grids, calendars and cleaning."""

@@ -1,0 +1,37 @@
+"""When models are fitted. The calendar decides, so a backtest and a live job fit on the same days."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from forecasting.load.history import History
+from forecasting.series.grid import MINUTES_PER_DAY, local_midnight
+
+TRAINING_DAYS = 427
+LONGEST_CYCLE_DAYS = 28
+# A young history changes fast, so it is refitted more often: (days in a cycle, days of readings needed).
+_CADENCES = ((LONGEST_CYCLE_DAYS, 84), (7, 28))
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """The local days whose origins share one fit, which is made on the days before the first."""
+
+    first_day: date
+    days: int
+
+    @property
+    def first_training_day(self) -> date:
+        return self.first_day - timedelta(days=TRAINING_DAYS)
+
+
+def cycle_of(day: date, history: History) -> Cycle:
+    timezone = history.calendar.timezone
+    for days, needed_days in _CADENCES:
+        cycle = Cycle(day - timedelta(days=(day.toordinal() - 1) % days), days)  # Day 1 was a Monday.
+        start, end = (local_midnight(edge, timezone) for edge in (cycle.first_training_day, cycle.first_day))
+        if (
+            history.load_kw.overlapping(start, end).ended_by(end).minutes.sum()
+            >= needed_days * MINUTES_PER_DAY
+        ):
+            return cycle
+    return Cycle(day, 1)

@@ -1,0 +1,72 @@
+"""From a model's rows of days by slots to one origin's forecast, with its band."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecasting.load.bands import ERROR_DAYS, band_offsets_kw
+from forecasting.load.models import Model
+from forecasting.load.table import DayTable, Lead
+from forecasting.series.averages import or_else, shifted
+from forecasting.series.calendars import DayKind
+from forecasting.series.grid import Floats, Grid
+
+UNTESTED_BAND_SHARE = 0.5  # Until errors are known, the band is this share of the load to either side.
+_KEPT_VALUES = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    kw: Floats
+    p10_kw: Floats
+    p90_kw: Floats
+    past_errors_kw: Floats  # ERROR_DAYS rows, the last for the day before each interval's own.
+
+
+class Outlooks:
+    """One model on one table. A lead is predicted once, for all of the cycle's origins."""
+
+    def __init__(self, table: DayTable, model: Model) -> None:
+        self.model = model
+        self._table = table
+        self._working = table.labels.kinds == DayKind.WORKING
+        self._by_lead: dict[Lead, tuple[Floats, Floats]] = {}
+
+    def at(self, end_of_data: int, grid: Grid) -> Outlook:
+        """Forecast a grid of the table's step from the load before that position on the table's grid."""
+        layout = self._table.layout
+        # Whole hours only, or late data would call for a fit at every slot of the day.
+        position = end_of_data - end_of_data % self._table.slots_per_hour or end_of_data
+        day, cut = divmod(int(layout.cells[position]), layout.slots)
+        target_days, slots = np.divmod(layout.cells_of(grid), layout.slots)
+        rows = np.full((3 + ERROR_DAYS, grid.count), np.nan)
+        for target_day in sorted(set(target_days.tolist())):
+            wanted = target_days == target_day
+            rows[:, wanted] = self._day(day, Lead(cut, max(target_day - day, 0)))[:, slots[wanted]]
+        return Outlook(rows[0], rows[1], rows[2], rows[3:])
+
+    def _day(self, day: int, lead: Lead) -> Floats:
+        """Return rows of kW, p10, p90 and the past errors for one whole day."""
+        predicted_kw, errors_kw = self._predictions(lead)
+        kw = predicted_kw[day]
+        past_days = np.arange(day + lead.days - ERROR_DAYS, day + lead.days)
+        made_on = past_days - lead.days
+        known = (made_on >= 0) & (past_days < day)
+        past_errors_kw = np.where(known[:, None], errors_kw[np.maximum(made_on, 0)], np.nan)
+        like_days = self._working[np.maximum(past_days, 0)] == self._working[day + lead.days]
+        low_kw, high_kw = band_offsets_kw(past_errors_kw, like_days, self._table.slots_per_hour)
+        untested_kw = UNTESTED_BAND_SHARE * np.abs(kw)
+        return np.vstack(
+            [kw, kw + or_else(low_kw, -untested_kw), kw + or_else(high_kw, untested_kw), past_errors_kw]
+        )
+
+    def _predictions(self, lead: Lead) -> tuple[Floats, Floats]:
+        if lead not in self._by_lead:
+            if len(self._by_lead) * self._table.kw.size > _KEPT_VALUES:
+                self._by_lead.clear()
+            predicted_kw = self.model.predict_kw(lead)
+            errors_kw = shifted(self._table.kw, -lead.days) - predicted_kw
+            if lead.days == 0:
+                errors_kw[:, : lead.cut] = np.nan  # Those slots were already known.
+            self._by_lead[lead] = predicted_kw, errors_kw
+        return self._by_lead[lead]

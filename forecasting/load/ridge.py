@@ -1,0 +1,79 @@
+"""A robust ridge regression for each slot of the day, in closed form."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from forecasting.load.bands import ERROR_DAYS
+from forecasting.load.features import Design, Features
+from forecasting.load.store import FitCache
+from forecasting.load.table import DayTable, Lead
+from forecasting.series.grid import Floats
+
+REVISION = 1  # Raise it with any change to the features or the fit: it retires the stored models.
+PENALTY = 0.1
+HALF_LIFE_DAYS = 180
+NEIGHBOUR_HOURS = 1.0
+REWEIGHTINGS = 3
+
+
+class Ridge:
+    def __init__(self, table: DayTable, fits: FitCache) -> None:
+        self._table, self._fits = table, fits
+
+    @property
+    def version(self) -> str:
+        return f"ridge-{REVISION}-{self._table.fingerprint[:8]}"
+
+    @cached_property
+    def features(self) -> Features:
+        return Features(self._table)
+
+    def predict_kw(self, lead: Lead) -> Floats:
+        """Forecast the cycle with a fit on all training days, and their end with a fit on those before."""
+        design, table = self.features.design(lead), self._table
+        held_out_days = min(ERROR_DAYS, table.training_days // 2)
+        # A row's target lies `lead.days` after it, and must lie before what the fit will forecast.
+        stops = [max(table.training_days - days - lead.days, 0) for days in (held_out_days, 0)]
+        key = f"ridge-{REVISION}-{table.fingerprint}-{lead.cut}-{lead.days}"
+        flat = self._fits.get_or_fit(key, lambda: np.stack([fit(design, stop) for stop in stops]))
+        earlier, final = flat.reshape(2, table.layout.slots, -1)
+        predicted = np.full(design.target.shape, np.nan)
+        for rows, coefficients in ((slice(*stops), earlier), (slice(stops[1], None), final)):
+            predicted[rows] = np.einsum("fds,sf->ds", design.inputs[:, rows], coefficients)
+        return design.to_kw(predicted)
+
+
+def fit(design: Design, days: int) -> Floats:
+    """Return coefficients by slot and feature from the design's first rows, for near least absolute error."""
+    inputs = np.ascontiguousarray(design.inputs[:, :days].transpose(2, 0, 1))
+    known = ~np.isnan(design.target[:days].T)
+    target = np.where(known, design.target[:days].T, 0.0)
+    if not target.any():
+        return np.zeros(inputs.shape[:2])
+    recency = known * 0.5 ** (np.arange(days)[::-1] / HALF_LIFE_DAYS)
+    # Errors under this floor count as squared. It also keeps a perfect fit from taking all the weight.
+    typical = float(np.median(np.abs(target[target != 0])))
+    errors = target
+    for _ in range(REWEIGHTINGS):
+        weights = recency / np.maximum(np.abs(errors), 0.2 * typical)
+        coefficients = _solve(inputs, target, weights)
+        errors = target - (coefficients[:, None, :] @ inputs)[:, 0]
+    return coefficients
+
+
+def _solve(inputs: Floats, target: Floats, weights: Floats) -> Floats:
+    """Solve each slot's weighted ridge, to which neighbouring slots lend their rows."""
+    slots, features, _ = inputs.shape
+    weighted = inputs * weights[:, None, :]
+    lending = _lending(slots)
+    gram = (lending @ (weighted @ inputs.transpose(0, 2, 1)).reshape(slots, -1)).reshape(slots, features, -1)
+    moments = lending @ (weighted @ target[:, :, None])[:, :, 0]
+    return np.linalg.solve(gram + PENALTY * np.eye(features), moments[:, :, None])[:, :, 0]
+
+
+@lru_cache(maxsize=4)
+def _lending(slots: int) -> Floats:
+    hours = np.arange(slots) * 24 / slots
+    weights = np.exp(-0.5 * np.minimum(np.abs(hours[:, None] - hours) / NEIGHBOUR_HOURS, 10) ** 2)
+    return weights / weights.sum(axis=1, keepdims=True)

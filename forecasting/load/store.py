@@ -1,0 +1,69 @@
+"""Fitted models as a cache: named by what they were fitted on, and fitted again when unreadable."""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forecasting.series.grid import Floats
+
+logger = logging.getLogger(__name__)
+
+_CHECKSUM_BYTES = 16
+
+
+class ModelStore(Protocol):
+    def get(self, key: str) -> bytes | None: ...
+
+    def put(self, key: str, blob: bytes) -> None: ...
+
+
+class FitCache:
+    """Fitted coefficients, kept in memory and, if there is a store, there too."""
+
+    def __init__(self, store: ModelStore | None = None) -> None:
+        self._store = store
+        self._fits: dict[str, Floats] = {}
+
+    def get_or_fit(self, key: str, fit: Callable[[], Floats]) -> Floats:
+        """Return the coefficients as a flat array."""
+        if key not in self._fits:
+            coefficients = self._read(key)
+            if coefficients is None:
+                coefficients = fit().ravel()
+                self._write(key, coefficients)
+            self._fits[key] = coefficients
+        return self._fits[key]
+
+    def forget(self) -> None:
+        self._fits.clear()
+
+    def _read(self, key: str) -> Floats | None:
+        blob = self._store.get(key) if self._store is not None else None
+        if blob is None:
+            return None
+        checksum, payload = bytes(blob[:_CHECKSUM_BYTES]), bytes(blob[_CHECKSUM_BYTES:])
+        if checksum != _checksum(key, payload):
+            logger.warning("The stored model %s is unreadable and will be fitted again.", key)
+            return None
+        return np.frombuffer(payload, "<f8").copy()
+
+    def _write(self, key: str, coefficients: Floats) -> None:
+        if self._store is not None:
+            payload = coefficients.astype("<f8").tobytes()
+            self._store.put(key, _checksum(key, payload) + payload)
+
+
+def fingerprint(settings: str, *arrays: NDArray[np.generic]) -> str:
+    digest = hashlib.sha256(f"{settings} numpy {np.__version__}".encode())
+    for array in arrays:
+        digest.update(str(array.shape).encode())
+        digest.update(array.tobytes())
+    return digest.hexdigest()[:32]
+
+
+def _checksum(key: str, payload: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + payload).digest()[:_CHECKSUM_BYTES]

@@ -1,0 +1,1 @@
+"""The Django apps. Services take the current time as an argument, so any day can be run."""

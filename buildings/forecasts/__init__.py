@@ -1,0 +1,1 @@
+"""Forecast runs, fitted models and fallback."""

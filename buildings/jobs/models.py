@@ -1,0 +1,40 @@
+from django.db import models
+
+from buildings.portfolio.models import Building
+
+
+class Job(models.Model):
+    class State(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        DONE = "done"
+        FAILED = "failed"
+
+    kind = models.CharField(max_length=40)
+    building = models.ForeignKey(Building, models.CASCADE, null=True, related_name="jobs")
+    arguments = models.JSONField(default=dict)
+    # Equal requests share a key. One for a period is made once; any other joins an equal one that waits.
+    key = models.CharField(max_length=200)
+    for_period = models.BooleanField(default=False)
+
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
+    attempt = models.PositiveSmallIntegerField(default=0)
+    # When the sweeper steps in: to announce a queued job again, or to take a running one from its worker.
+    due_at = models.DateTimeField()
+    error = models.TextField(blank=True)
+    created_at = models.DateTimeField()
+    started_at = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        indexes = [models.Index(fields=["state", "due_at"])]
+        constraints = [
+            models.UniqueConstraint(fields=["key"], condition=models.Q(attempt=0), name="one_waiting_job"),
+            models.UniqueConstraint(
+                fields=["key"], condition=models.Q(for_period=True), name="one_job_per_period"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} job {self.pk}"

@@ -1,0 +1,1 @@
+"""Readers of files. They touch no database."""

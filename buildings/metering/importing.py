@@ -1,0 +1,89 @@
+"""Bringing a portfolio folder into the database."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from buildings.errors import InputError
+from buildings.metering.formats.folder import Site, read_sites
+from buildings.metering.formats.tidy import read_tidy
+from buildings.metering.models import Meter
+from buildings.metering.readings import Change, Channels, check_not_in_future, store_readings
+from buildings.portfolio.models import Building, Programme, Resource
+from forecasting.series.calendars import check_region
+from forecasting.series.intervals import IntervalSeries
+
+
+@dataclass(frozen=True)
+class SiteFile:
+    site: Site
+    channels: Channels
+    warnings: list[str]
+
+
+def read_folder(folder: Path, now: datetime) -> list[SiteFile]:
+    """Read and check every file, so that a bad one stops the import before anything is stored."""
+    return [_read_site(site, now) for site in read_sites(folder)]
+
+
+@transaction.atomic
+def store_folder(files: Sequence[SiteFile], now: datetime) -> list[Change]:
+    """Create or update the buildings and store their readings. Scheduling them is left to the caller."""
+    return [
+        store_readings(_save_building(file), file.channels, now=now, source=file.site.path.name, notify=False)
+        for file in files
+    ]
+
+
+def add_indicative_resource(building: Building, *, has_flexible_meter: bool) -> Resource:
+    """Give a new building something to schedule until someone reviews it."""
+    kind = Resource.Kind.FLEXIBLE_LOAD if has_flexible_meter else Resource.Kind.GENERATOR
+    return building.resources.create(programme=Programme.default(), kind=kind, name=kind.label)
+
+
+def _read_site(site: Site, now: datetime) -> SiteFile:
+    table = read_tidy(site.path, site.timezone)
+    columns, nothing = table.columns, IntervalSeries.empty()
+    total = columns.get("kw")
+    if total is None:
+        total = IntervalSeries(columns["w"].start_minutes, columns["w"].minutes, columns["w"].values / 1000)
+    channels = {
+        Meter.Kind.TOTAL: total,
+        Meter.Kind.FLEXIBLE: columns.get("flexible_kw", nothing),
+        Meter.Kind.TEMPERATURE: columns.get("temp_c", nothing),
+    }
+    try:
+        check_not_in_future(channels, now)
+    except InputError as error:
+        raise InputError(f"{site.path.name}: {error}") from None
+    warnings = [] if total else ["every load reading is blank, so nothing can be promised."]
+    if table.ignored_columns:
+        warnings.append(f"these columns are not imported: {', '.join(table.ignored_columns)}.")
+    try:
+        check_region(site.country, site.subdivision)
+    except ValueError as error:
+        warnings.append(str(error))
+    return SiteFile(site, channels, warnings)
+
+
+def _save_building(file: SiteFile) -> Building:
+    site = file.site
+    building = Building.objects.filter(site=site.site).first() or Building(site=site.site, name=site.site)
+    is_new = building.pk is None
+    for field, value in asdict(site).items():
+        # What the file leaves blank keeps what an admin may have entered.
+        if field != "path" and value not in ("", None):
+            setattr(building, field, value)
+    try:
+        building.full_clean()
+    except ValidationError as error:
+        problems = "; ".join(f"{field}: {messages[0]}" for field, messages in error.message_dict.items())
+        raise InputError(f"sites.csv, site {site.site}: {problems}") from None
+    building.save()
+    if is_new:
+        add_indicative_resource(building, has_flexible_meter=bool(file.channels[Meter.Kind.FLEXIBLE]))
+    return building

@@ -1,0 +1,102 @@
+from django.db import models
+
+from buildings.packing import PackedArrayField
+from buildings.portfolio.models import Appliance, Building, User
+
+
+class Meter(models.Model):
+    """One series of a building."""
+
+    class Kind(models.TextChoices):
+        TOTAL = "total", "Total load"
+        FLEXIBLE = "flexible", "Flexible load"
+        TEMPERATURE = "temperature", "Outdoor temperature"
+        APPLIANCE = "appliance"
+
+    building = models.ForeignKey(Building, models.CASCADE, related_name="meters")
+    kind = models.CharField(max_length=20, choices=Kind)
+    appliance = models.OneToOneField(Appliance, models.CASCADE, null=True, related_name="meter")
+    readings_start = models.DateTimeField(null=True)
+    readings_end = models.DateTimeField(null=True)
+    minutes = models.PositiveSmallIntegerField(null=True)  # The length of the latest reading.
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["building", "kind"], condition=models.Q(appliance=None), name="one_meter_per_kind"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.get_kind_display()
+
+    @property
+    def unit(self) -> str:
+        return "°C" if self.kind == self.Kind.TEMPERATURE else "kW"
+
+
+LOAD_KINDS = (Meter.Kind.TOTAL, Meter.Kind.FLEXIBLE)
+
+
+class Import(models.Model):
+    """One file's readings. They lie over earlier ones without erasing them."""
+
+    building = models.ForeignKey(Building, models.CASCADE, related_name="imports")
+    source = models.CharField(max_length=255)
+    reading_count = models.PositiveIntegerField()
+    imported_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.source
+
+
+class ReadingBlock(models.Model):
+    """Evenly spaced readings of one meter that start within one UTC day.
+
+    Where blocks overlap, the one stored later counts.
+    """
+
+    meter = models.ForeignKey(Meter, models.CASCADE, related_name="blocks", db_index=False)
+    batch = models.ForeignKey(Import, models.CASCADE, null=True, related_name="blocks")  # None: sent live.
+    day = models.DateField()
+    first_minute = models.PositiveSmallIntegerField()  # After the day's midnight.
+    minutes = models.PositiveSmallIntegerField()
+    values = PackedArrayField()
+
+    class Meta:
+        indexes = [models.Index(fields=["meter", "day"])]
+
+    def __str__(self) -> str:
+        return f"{self.meter} on {self.day}"
+
+
+class Exclusion(models.Model):
+    """A period that is not normal running. Nothing learns from it."""
+
+    class Kind(models.TextChoices):
+        CLOSURE = "closure"
+        OUTAGE = "outage"
+
+    building = models.ForeignKey(Building, models.CASCADE, related_name="exclusions")
+    kind = models.CharField(max_length=20, choices=Kind)
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    note = models.CharField(max_length=200, blank=True)
+    declared_by = models.ForeignKey(User, models.SET_NULL, null=True, editable=False, related_name="+")
+
+    class Meta:
+        ordering = ["-start"]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(end__gt=models.F("start")),
+                name="exclusion_ends_after_start",
+                violation_error_message="The end must come after the start.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.get_kind_display()

@@ -1,0 +1,107 @@
+"""Storing readings. Every way in ends here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+from django.db import transaction
+from django.dispatch import Signal
+
+from buildings.errors import InputError
+from buildings.metering import blocks
+from buildings.metering.limits import CLOCK_SLACK
+from buildings.metering.models import LOAD_KINDS, Meter
+from buildings.portfolio.models import Building
+from forecasting.series.grid import from_minute
+from forecasting.series.intervals import IntervalSeries
+
+HISTORIC_AFTER = timedelta(days=30)
+
+# Sent inside the storing transaction, with `building`, `since` (the earliest change) and `now`.
+readings_changed = Signal()
+
+Channels = Mapping[Meter.Kind, IntervalSeries]
+
+
+@dataclass(frozen=True)
+class Change:
+    building: Building
+    count: int = 0  # Of readings that were new or different.
+    since: datetime | None = None  # The start of the earliest.
+
+
+def check_not_in_future(channels: Channels, now: datetime) -> None:
+    for kind in LOAD_KINDS:
+        if (readings := channels.get(kind)) and (
+            last := from_minute(readings.start_minutes[-1])
+        ) > now + CLOCK_SLACK:
+            raise InputError(
+                f"The reading at {last.isoformat()} lies in the future. Check the timestamps and their zone."
+            )
+
+
+@transaction.atomic
+def store_readings(
+    building: Building, channels: Channels, *, now: datetime, source: str = "", notify: bool = True
+) -> Change:
+    """Store all the readings or none. Storing them again changes nothing.
+
+    With a `source` they are kept as an import. Without `notify`, the caller sees to what depends on them.
+    """
+    check_not_in_future(channels, now)
+    building.lock()
+    meters = {
+        kind: Meter.objects.get_or_create(building=building, kind=kind, appliance=None)[0]
+        for kind, readings in channels.items()
+        if readings
+    }
+    changes = {kind: new for kind, meter in meters.items() if (new := _changes(meter, channels[kind]))}
+    if not changes:
+        return Change(building)
+    count = sum(len(new) for new in changes.values())
+    batch = (
+        building.imports.create(source=source[:255], reading_count=count, imported_at=now) if source else None
+    )
+    for kind, new in changes.items():
+        # An import keeps all its readings, so that it stands on its own if an earlier one is undone.
+        blocks.write(meters[kind], channels[kind] if batch else new, batch)
+        _extend_span(meters[kind], new)
+    if Meter.Kind.TOTAL in changes:
+        _note_whether_historic(building, meters[Meter.Kind.TOTAL], changes[Meter.Kind.TOTAL], now)
+    since = min(new.start for new in changes.values())
+    if notify:
+        readings_changed.send(Meter, building=building, since=since, now=now)
+    return Change(building, count, since)
+
+
+def meters_of(building: Building) -> dict[str, Meter]:
+    """Return the building's own meters by kind."""
+    return {meter.kind: meter for meter in building.meters.filter(appliance=None).exclude(readings_end=None)}
+
+
+def _changes(meter: Meter, readings: IntervalSeries) -> IntervalSeries:
+    stored = blocks.read(meter, readings.start, readings.end)
+    if not stored:
+        return readings
+    twins = stored.select(
+        np.searchsorted(stored.start_minutes, readings.start_minutes).clip(max=len(stored) - 1)
+    )
+    return readings.select(
+        (twins.start_minutes != readings.start_minutes)
+        | (twins.minutes != readings.minutes)
+        | (twins.values != readings.values)
+    )
+
+
+def _extend_span(meter: Meter, readings: IntervalSeries) -> None:
+    meter.readings_start = min(meter.readings_start or readings.start, readings.start)
+    if meter.readings_end is None or readings.end >= meter.readings_end:
+        meter.readings_end, meter.minutes = readings.end, int(readings.minutes[-1])
+    meter.save(update_fields=["readings_start", "readings_end", "minutes"])
+
+
+def _note_whether_historic(building: Building, total: Meter, new: IntervalSeries, now: datetime) -> None:
+    if new.end == total.readings_end:  # Filling in the past changes nothing.
+        building.historic_until = new.end if now - new.end > HISTORIC_AFTER else None
+        building.save(update_fields=["historic_until"])

@@ -1,0 +1,1 @@
+"""Buildings, resources, programmes, people, and who may see what."""

@@ -1,0 +1,37 @@
+"""The one place that decides who sees and does what."""
+
+from typing import TypeVar
+
+from django.contrib.auth.models import AnonymousUser
+from django.db.models import Model, QuerySet
+
+from buildings.portfolio.models import Building, Role, User
+
+Visitor = User | AnonymousUser
+Row = TypeVar("Row", bound=Model)
+
+
+def may_administer(user: Visitor) -> bool:
+    """Manage sites, programmes and people."""
+    return isinstance(user, User) and user.is_active and user.role == Role.ADMIN
+
+
+def may_operate(user: Visitor) -> bool:
+    """See the whole portfolio and act on its schedules and alerts."""
+    return isinstance(user, User) and user.is_active and user.role in (Role.ADMIN, Role.STAFF)
+
+
+def visible_buildings(user: Visitor) -> QuerySet[Building]:
+    """Whoever sees a building may also send its readings, declare its closures and acknowledge its alerts."""
+    if may_operate(user):
+        return Building.objects.all()
+    if isinstance(user, User) and user.is_active:
+        return Building.objects.filter(owners=user)
+    return Building.objects.none()
+
+
+def visible(rows: QuerySet[Row], user: Visitor, through: str = "building") -> QuerySet[Row]:
+    """Narrow rows to the user's buildings. A row without one is the portfolio's, and for staff alone."""
+    if may_operate(user):
+        return rows
+    return rows.filter(**{f"{through}__in": visible_buildings(user)})

@@ -1,0 +1,18 @@
+from buildings.portfolio.models.people import ApiToken, Role, User
+from buildings.portfolio.models.programmes import Programme
+from buildings.portfolio.models.resources import Outage, Resource
+from buildings.portfolio.models.sites import Appliance, Building
+from buildings.portfolio.models.tolerances import PortfolioSettings, Tolerances
+
+__all__ = [
+    "ApiToken",
+    "Appliance",
+    "Building",
+    "Outage",
+    "PortfolioSettings",
+    "Programme",
+    "Resource",
+    "Role",
+    "Tolerances",
+    "User",
+]

@@ -1,0 +1,49 @@
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.db import models
+
+
+class Role(models.TextChoices):
+    ADMIN = "admin"
+    STAFF = "staff"
+    OWNER = "owner"
+
+
+class User(AbstractBaseUser):
+    """A person. What each role may see and do is decided in `access`."""
+
+    username = models.CharField(max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
+    full_name = models.CharField(max_length=200, blank=True)
+    email = models.EmailField("e-mail", blank=True)
+    role = models.CharField(max_length=10, choices=Role, default=Role.OWNER)
+    buildings = models.ManyToManyField(
+        "Building", related_name="owners", blank=True, help_text="What an owner sees. Staff see everything."
+    )
+    is_active = models.BooleanField("may sign in", default=True)
+
+    objects = BaseUserManager["User"]()
+
+    USERNAME_FIELD = "username"
+    EMAIL_FIELD = "email"
+
+    class Meta:
+        ordering = ["username"]
+
+    def __str__(self) -> str:
+        return self.full_name or self.username
+
+
+class ApiToken(models.Model):
+    """Only a digest is kept, so a copy of the database holds no usable token."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100, blank=True)
+    prefix = models.CharField(max_length=12)  # Enough to tell tokens apart in a list.
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return f"{self.prefix}…"

@@ -1,0 +1,76 @@
+from datetime import datetime
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from buildings.portfolio.models.tolerances import Tolerances
+from buildings.portfolio.validators import validate_amount, validate_site, validate_timezone
+
+
+class Building(Tolerances):
+    """One connection to the grid."""
+
+    site = models.CharField(
+        "site id",
+        max_length=80,
+        unique=True,
+        validators=[validate_site],
+        help_text="Short and stable: it names the building in files, addresses and commands.",
+    )
+    name = models.CharField(max_length=200)
+    timezone = models.CharField("time zone", max_length=64, validators=[validate_timezone])
+    country = models.CharField(
+        max_length=3, blank=True, help_text="ISO code, such as US or GB. It sets the public holidays."
+    )
+    subdivision = models.CharField(
+        "state or region", max_length=40, blank=True, help_text="Such as CA or ENG."
+    )
+    use = models.CharField(max_length=100, blank=True)
+    latitude = models.FloatField(
+        null=True, blank=True, validators=[MinValueValidator(-90), MaxValueValidator(90)]
+    )
+    longitude = models.FloatField(
+        null=True, blank=True, validators=[MinValueValidator(-180), MaxValueValidator(180)]
+    )
+    silent_after_minutes = models.PositiveIntegerField(
+        "silent after, minutes",
+        default=120,
+        validators=[MinValueValidator(1), MaxValueValidator(60 * 24 * 60)],
+        help_text="How long a reading may be overdue. Raise it if readings come in daily batches.",
+    )
+    simulated = models.BooleanField(default=False, help_text="Pages then label its figures as simulated.")
+    # Set for a historic building: the end of its readings, which stands in for the present.
+    historic_until = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        ordering = ["name", "site"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_historic(self) -> bool:
+        return self.historic_until is not None
+
+    def clock(self, now: datetime) -> datetime:
+        """Return the moment that counts as the present for this building."""
+        return self.historic_until or now
+
+    def lock(self) -> None:
+        """Wait for other writers of this building's data, then read it again. Needs a transaction."""
+        self.refresh_from_db(from_queryset=Building.objects.select_for_update(no_key=True))
+
+
+class Appliance(models.Model):
+    """A piece of equipment in a building."""
+
+    building = models.ForeignKey(Building, models.CASCADE, related_name="appliances")
+    name = models.CharField(max_length=100)
+    rated_kw = models.FloatField("rated power, kW", null=True, blank=True, validators=[validate_amount])
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["building", "name"], name="one_appliance_per_name")]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,38 @@
+"""Checks on single fields, shared by forms, the API and file readers."""
+
+import math
+import re
+from difflib import get_close_matches
+from functools import cache
+from zoneinfo import available_timezones
+
+from django.core.exceptions import ValidationError
+
+PORTFOLIO_SITE = "portfolio"  # Names the total in exports and backtests.
+_SITE = re.compile(r"\w([\w. -]{0,78}\w)?")
+
+
+@cache
+def timezone_names() -> frozenset[str]:
+    return frozenset(available_timezones() - {"localtime", "Factory"})
+
+
+def validate_timezone(name: str) -> None:
+    if name not in timezone_names():
+        near = get_close_matches(name, sorted(timezone_names()), n=1) or ["Europe/London"]
+        raise ValidationError(f"Unknown time zone {name!r}. Use an IANA name, such as {near[0]}.")
+
+
+def validate_site(site: str) -> None:
+    if site.lower() == PORTFOLIO_SITE:
+        raise ValidationError(f"The site id {site!r} is kept for the portfolio's total. Choose another.")
+    if not _SITE.fullmatch(site):
+        raise ValidationError(
+            f"The site id {site!r} cannot be used. Use up to 80 letters, digits and underscores, "
+            "with dots, hyphens or spaces only between them."
+        )
+
+
+def validate_amount(amount: float) -> None:
+    if not (math.isfinite(amount) and 0 <= amount <= 1e9):
+        raise ValidationError("Enter a number from 0 to 1,000,000,000.")

@@ -1,0 +1,1 @@
+"""What is promised, and how it compares with what is available."""

@@ -1,0 +1,110 @@
+"""Stored schedules and actual availability on one grid, by building and in total."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from django.db.models import QuerySet
+
+from buildings.portfolio.models import Building
+from buildings.schedules.models import Schedule
+from forecasting.series.grid import Floats, Grid, to_minute
+
+_FIELDS = ("scheduled_kw", "firm_kw", "expected_kw", "high_kw", "actual_kw")
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """One value for each interval of the grid. NaN is unknown, or not scheduled."""
+
+    grid: Grid
+    scheduled_kw: Floats
+    firm_kw: Floats
+    expected_kw: Floats
+    high_kw: Floats
+    actual_kw: Floats  # Known only where every scheduled building has reported.
+    reported_kw: Floats  # The actual availability of those that have.
+    unreported_kw: Floats  # What the others had scheduled.
+
+    @property
+    def deviation_kw(self) -> Floats:
+        """Actual minus scheduled, over the buildings that have reported: late data is no shortfall."""
+        return self.reported_kw - (self.scheduled_kw - self.unreported_kw)
+
+    @property
+    def estimated_kw(self) -> Floats:
+        """Actual availability with unreported buildings taken as on schedule, while most kW are reported."""
+        mostly_reported = self.unreported_kw <= self.scheduled_kw / 2
+        return np.where(mostly_reported, self.reported_kw + self.unreported_kw, np.nan)
+
+
+@dataclass(frozen=True)
+class CapacityTable:
+    """A row for each building that has a schedule in the period, and a column for each interval."""
+
+    grid: Grid
+    building_ids: list[int]
+    scheduled_kw: Floats
+    firm_kw: Floats
+    expected_kw: Floats
+    high_kw: Floats
+    actual_kw: Floats
+
+    def total(self) -> Capacity:
+        unreported = np.isnan(self.actual_kw) & ~np.isnan(self.scheduled_kw)
+        reported_kw = _sum_of_known(self.actual_kw)
+        return Capacity(
+            self.grid,
+            scheduled_kw=_sum_of_known(self.scheduled_kw),
+            firm_kw=_sum_of_known(self.firm_kw),
+            expected_kw=_sum_of_known(self.expected_kw),
+            high_kw=_sum_of_known(self.high_kw),
+            actual_kw=np.where(unreported.any(axis=0), np.nan, reported_kw),
+            reported_kw=reported_kw,
+            unreported_kw=np.where(unreported, self.scheduled_kw, 0).sum(axis=0),
+        )
+
+
+def schedules_of(buildings: QuerySet[Building] | list[Building]) -> QuerySet[Schedule]:
+    return Schedule.objects.filter(building__in=buildings)
+
+
+def capacity_table(schedules: QuerySet[Schedule], grid: Grid) -> CapacityTable:
+    """Add up the schedules by building, in one query. Their own intervals need not match the grid's."""
+    overlapping = schedules.filter(end__gt=grid.start, start__lt=grid.end).order_by()
+    rows = list(overlapping.values_list("building_id", "start", "minutes", *_FIELDS))
+    offsets = [to_minute(row[1]) - to_minute(grid.start) for row in rows]
+    # Zones can be half an hour apart, so the sum is made at a step that fits every schedule.
+    step = math.gcd(grid.minutes, *offsets, *(row[2] for row in rows))
+    steps_per_interval = grid.minutes // step
+    building_ids = sorted({row[0] for row in rows})
+    row_of = {building_id: row for row, building_id in enumerate(building_ids)}
+    sums = np.zeros((len(_FIELDS), len(building_ids), grid.count * steps_per_interval))
+    covered = np.zeros(sums.shape[1:], dtype=bool)
+    for (building_id, _, minutes, *arrays), offset in zip(rows, offsets, strict=True):
+        first = offset // step
+        values = np.repeat(arrays, minutes // step, axis=1)[:, max(-first, 0) : sums.shape[2] - first]
+        span = slice(max(first, 0), max(first, 0) + values.shape[1])
+        is_scheduled = ~np.isnan(values[0])
+        sums[:, row_of[building_id], span] += np.where(is_scheduled, values, 0)
+        covered[row_of[building_id], span] |= is_scheduled
+    means = sums.reshape(*sums.shape[:2], grid.count, steps_per_interval).mean(axis=3)
+    means[:, ~covered.reshape(len(building_ids), grid.count, steps_per_interval).any(axis=2)] = np.nan
+    return CapacityTable(grid, building_ids, *means)
+
+
+def finest_minutes(schedules: QuerySet[Schedule], grid: Grid) -> int:
+    """Return the shortest interval that any of the schedules uses in the period."""
+    overlapping = schedules.filter(end__gt=grid.start, start__lt=grid.end)
+    return overlapping.order_by("minutes").values_list("minutes", flat=True).first() or grid.minutes
+
+
+def days_grid(schedules: QuerySet[Schedule], first: date, last: date, timezone: str) -> Grid:
+    """Return these local days at the schedules' own interval."""
+    minutes = finest_minutes(schedules, Grid.of_days(first, last, timezone, 60))
+    return Grid.of_days(first, last, timezone, minutes)
+
+
+def _sum_of_known(table_kw: Floats) -> Floats:
+    return np.where(np.isnan(table_kw).all(axis=0), np.nan, np.nansum(table_kw, axis=0))

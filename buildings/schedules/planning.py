@@ -1,0 +1,124 @@
+"""Bringing a building's forecasts and schedules up to its present.
+
+Live running, catching up after downtime and a replay are all this one step: each gate that has passed
+freezes its day from what was known then, and the newest forecast drafts the week ahead.
+"""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from django.db import transaction
+from django.db.models import Min
+
+from buildings.forecasts.runs import BuildingForecasts, Request
+from buildings.metering.models import Meter
+from buildings.metering.readings import meters_of
+from buildings.portfolio.models import Building, Resource
+from buildings.schedules.availability import Availability, active_resources
+from buildings.schedules.drafts import write_draft
+from buildings.schedules.monitoring import monitor_building
+from forecasting.series.grid import floor_to_interval, local_day, local_midnight
+
+REPLAY_DAYS = 14  # What a building's first readings bring, and the most that is caught up after downtime.
+DAYS_AHEAD = 7
+_DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Closing:
+    resource_id: int
+    day: date
+    request: Request
+
+
+@dataclass(frozen=True)
+class Plan:
+    building: Building
+    clock: datetime
+    closings: list[Closing]
+    week: Request
+    forecasts: BuildingForecasts
+
+
+def plan_and_save(building: Building, now: datetime, replay_days: int | None = None) -> None:
+    save_plan(make_plan(building, now, replay_days), now)
+
+
+def make_plan(building: Building, now: datetime, replay_days: int | None = None) -> Plan | None:
+    """Do the forecasting, and write nothing. A building without readings has no plan."""
+    total = meters_of(building).get(Meter.Kind.TOTAL)
+    if total is None:
+        return None
+    clock, resources = building.clock(now), list(active_resources(building))
+    if replay_days is None and not building.schedules.exists():
+        replay_days = REPLAY_DAYS
+    closings = [
+        closing
+        for resource in resources
+        for closing in _closings(building, resource, total, clock, replay_days)
+    ]
+    minutes = min((resource.programme.interval_minutes for resource in resources), default=60)
+    zones = {building.timezone, *(resource.programme.timezone_for(building) for resource in resources)}
+    origin = floor_to_interval(clock, 60, building.timezone)
+    end = max(local_midnight(local_day(clock, zone) + (DAYS_AHEAD + 1) * _DAY, zone) for zone in zones)
+    week = Request(origin, origin, end, at_gate=False)
+    forecasts = BuildingForecasts(building, [*(closing.request for closing in closings), week], minutes)
+    return Plan(building, clock, closings, week, forecasts)
+
+
+@transaction.atomic
+def save_plan(plan: Plan | None, now: datetime) -> None:
+    if plan is None:
+        return
+    building = plan.building
+    building.lock()
+    plan.forecasts.save(now)
+    availability = Availability(building)
+    resources = {resource.pk: resource for resource in availability.resources}
+    for closing in plan.closings:
+        if resource := resources.get(closing.resource_id):
+            draft = write_draft(
+                building, resource, closing.day, plan.forecasts[closing.request], availability
+            )
+            building.schedules.filter(pk=draft and draft.pk).update(frozen_at=now)
+    for resource in availability.resources:
+        today = local_day(plan.clock, resource.programme.timezone_for(building))
+        for day in _days(today, today + DAYS_AHEAD * _DAY):
+            if resource.programme.gate_of(day, building) > plan.clock:
+                write_draft(building, resource, day, plan.forecasts[plan.week], availability)
+    # What is left behind was never promised: it is too old to catch up, or its resource is retired.
+    drafts = building.schedules.filter(frozen_at=None)
+    drafts.filter(gate_at__lte=plan.clock).delete()
+    drafts.exclude(resource__in=resources).delete()
+    since = min([plan.clock, *(closing.request.start for closing in plan.closings)])
+    monitor_building(building, since=since, now=now)
+
+
+def _closings(
+    building: Building, resource: Resource, total: Meter, clock: datetime, replay_days: int | None
+) -> list[Closing]:
+    """Return the days whose gate has passed and that are not yet frozen."""
+    programme, timezone = resource.programme, resource.programme.timezone_for(building)
+    today = local_day(clock, timezone)
+    assert total.readings_start
+    assert total.readings_end
+    starts = []
+    if replay_days is not None:
+        last_read = local_day(min(total.readings_end, clock) - timedelta(minutes=1), timezone)
+        starts.append(last_read - (replay_days - 1) * _DAY)
+    if first_scheduled := resource.schedules.aggregate(day=Min("day"))["day"]:
+        starts.append(max(first_scheduled, today - REPLAY_DAYS * _DAY))
+    if not starts:  # A new resource has missed the gates that closed before it came.
+        return []
+    frozen = resource.schedules.filter(day__gte=min(starts)).exclude(frozen_at=None)
+    frozen_days = set(frozen.values_list("day", flat=True))
+    closings = []
+    for day in _days(min(starts), today + DAYS_AHEAD * _DAY):
+        gate_at, grid = programme.gate_of(day, building), programme.grid_of(day, building)
+        if day not in frozen_days and total.readings_start < gate_at <= clock:
+            closings.append(Closing(resource.pk, day, Request(gate_at, grid.start, grid.end, at_gate=True)))
+    return closings
+
+
+def _days(first: date, last: date) -> list[date]:
+    return [first + count * _DAY for count in range((last - first).days + 1)]

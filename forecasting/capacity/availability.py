@@ -1,0 +1,78 @@
+"""Resource rules: how many kW a building could curtail, given its load. NaN in gives NaN out."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import time
+
+import numpy as np
+
+from forecasting.series.grid import MINUTES_PER_DAY, Flags, Floats, Grid
+
+
+@dataclass(frozen=True)
+class OnSiteSupply:
+    """A generator or battery, which carries load for `run_share` of a call."""
+
+    limit_kw: float
+    run_share: float = 1.0
+
+    def available_kw(self, total_kw: Floats, flexible_kw: Floats) -> Floats:
+        return np.clip(total_kw, 0, self.limit_kw) * self.run_share
+
+
+@dataclass(frozen=True)
+class FlexibleLoad:
+    share: float
+    floor_kw: float = 0.0
+
+    def available_kw(self, total_kw: Floats, flexible_kw: Floats) -> Floats:
+        return np.maximum(np.minimum(self.share * flexible_kw, flexible_kw - self.floor_kw), 0)
+
+
+@dataclass(frozen=True)
+class FirmServiceLevel:
+    level_kw: float
+
+    def available_kw(self, total_kw: Floats, flexible_kw: Floats) -> Floats:
+        return np.maximum(total_kw - self.level_kw, 0)
+
+
+Rule = OnSiteSupply | FlexibleLoad | FirmServiceLevel
+
+
+def sustainable_kw(rated_kw: float | None, stored_kwh: float | None, call_minutes: int) -> float:
+    """Return the power that lasts through a call. None is no limit."""
+    by_energy_kw = math.inf if stored_kwh is None else stored_kwh * 60 / call_minutes
+    return min(math.inf if rated_kw is None else rated_kw, by_energy_kw)
+
+
+def share_out_kw(offers: Sequence[tuple[Rule, Flags]], total_kw: Floats, flexible_kw: Floats) -> list[Floats]:
+    """Return each resource's availability, given its rule and when it can be called.
+
+    Earlier resources are served first, so that together they never exceed the load.
+    """
+    spare_total_kw, spare_flexible_kw = np.maximum(total_kw, 0), np.maximum(flexible_kw, 0)
+    shares_kw = []
+    for rule, callable_now in offers:
+        kw = rule.available_kw(total_kw, flexible_kw)
+        # A sub-meter still counts while the main meter is silent.
+        kw = np.where(spare_total_kw < kw, spare_total_kw, kw)
+        kw = np.where(callable_now, kw, 0.0)
+        if isinstance(rule, FlexibleLoad):
+            kw = np.where(spare_flexible_kw < kw, spare_flexible_kw, kw)
+            spare_flexible_kw = spare_flexible_kw - np.nan_to_num(kw)
+        spare_total_kw = spare_total_kw - np.nan_to_num(kw)
+        shares_kw.append(kw)
+    return shares_kw
+
+
+def within_hours(grid: Grid, timezone: str, weekdays: Collection[int], opens: time, closes: time) -> Flags:
+    """Return which intervals lie wholly within the hours. Hours past midnight belong to the day they began."""
+    opens_minute = opens.hour * 60 + opens.minute
+    open_minutes = (closes.hour * 60 + closes.minute - opens_minute) % MINUTES_PER_DAY or MINUTES_PER_DAY
+    local = grid.index.tz_convert(timezone)
+    since_opening = (local.hour * 60 + local.minute).to_numpy() - opens_minute
+    weekday = (local.weekday.to_numpy() - (since_opening < 0)) % 7
+    fits = since_opening % MINUTES_PER_DAY + grid.minutes <= open_minutes
+    return np.isin(weekday, list(weekdays)) & (fits | (open_minutes == MINUTES_PER_DAY))

@@ -1,0 +1,1 @@
+"""The edge: settings, URLs, pages, the API and commands."""

@@ -1,0 +1,106 @@
+from datetime import date, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from django.db.models import QuerySet
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from buildings.portfolio.access import visible_buildings
+from buildings.portfolio.zones import main_timezone, portfolio_clock
+from buildings.schedules.capacity import Capacity, capacity_table, days_grid, schedules_of
+from buildings.schedules.models import Schedule
+from buildings.schedules.planning import DAYS_AHEAD
+from forecasting.series.grid import Grid, local_day
+from portal.api.base import DayRange, SeriesView
+
+
+class IntervalSerializer(serializers.Serializer):
+    timestamp = serializers.DateTimeField()
+    scheduled_kw = serializers.FloatField()
+    actual_kw = serializers.FloatField(allow_null=True)
+    expected_kw = serializers.FloatField(allow_null=True)
+
+
+class BuildingIntervalSerializer(IntervalSerializer):
+    model = serializers.CharField()
+    frozen = serializers.BooleanField()
+
+
+class PortfolioIntervalSerializer(IntervalSerializer):
+    reported_kw = serializers.FloatField(
+        allow_null=True, help_text="Actual availability of the buildings that have reported."
+    )
+    unreported_kw = serializers.FloatField(help_text="What the others had scheduled.")
+
+
+class ScheduleView(SeriesView):
+    def capacity(self, schedules: QuerySet[Schedule], today: date, zone: str) -> tuple[Capacity, list[int]]:
+        """Return the days asked for, and which of their scheduled intervals are on this page."""
+        first, last = self.days(today - timedelta(days=1), today + timedelta(days=DAYS_AHEAD))
+        capacity = capacity_table(schedules, days_grid(schedules, first, last, zone)).total()
+        scheduled = np.flatnonzero(~np.isnan(capacity.scheduled_kw))
+        return capacity, scheduled[self.page_of(len(scheduled))].tolist()
+
+
+class BuildingSchedule(ScheduleView):
+    serializer_class = BuildingIntervalSerializer
+
+    @extend_schema(parameters=[DayRange], responses=BuildingIntervalSerializer(many=True))
+    def get(self, request: Request, site: str) -> Response:
+        """Scheduled against actual availability. By default, from yesterday to a week ahead."""
+        building = self.building()
+        zone, schedules = building.timezone, building.schedules.all()
+        capacity, positions = self.capacity(schedules, local_day(building.clock(timezone.now()), zone), zone)
+        sources = _sources(schedules, capacity.grid)
+        return self.answer(
+            [
+                _row(capacity, position, zone)
+                | {
+                    "model": "+".join(sorted({model for model, _ in sources[position]})),
+                    "frozen": all(frozen for _, frozen in sources[position]),
+                }
+                for position in positions
+            ]
+        )
+
+
+class PortfolioSchedule(ScheduleView):
+    serializer_class = PortfolioIntervalSerializer
+
+    @extend_schema(parameters=[DayRange], responses=PortfolioIntervalSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """The sum over all that the caller may see. `actual_kw` is null until every building has reported."""
+        buildings = visible_buildings(request.user)
+        zone = main_timezone(buildings)
+        today = local_day(portfolio_clock(buildings, timezone.now()), zone)
+        capacity, positions = self.capacity(schedules_of(buildings), today, zone)
+        return self.answer(
+            [_row(capacity, position, zone, "reported_kw", "unreported_kw") for position in positions]
+        )
+
+
+def _row(capacity: Capacity, position: int, zone: str, *more_fields: str) -> dict[str, Any]:
+    row: dict[str, Any] = {
+        "timestamp": capacity.grid.start_of(position).astimezone(ZoneInfo(zone)).isoformat()
+    }
+    for field in ("scheduled_kw", "actual_kw", "expected_kw", *more_fields):
+        kw = float(getattr(capacity, field)[position])
+        row[field] = None if np.isnan(kw) else round(kw, 6)
+    return row
+
+
+def _sources(schedules: QuerySet[Schedule], grid: Grid) -> list[set[tuple[str, bool]]]:
+    """Return for each interval the model of each schedule that covers it, and whether that is frozen."""
+    sources: list[set[tuple[str, bool]]] = [set() for _ in range(grid.count)]
+    overlapping = schedules.filter(end__gt=grid.start, start__lt=grid.end)
+    for start, end, model, frozen_at in overlapping.values_list("start", "end", "model", "frozen_at"):
+        for source in sources[
+            max(grid.position_of(start), 0) : grid.position_of(end - timedelta(minutes=1)) + 1
+        ]:
+            source.add((model, frozen_at is not None))
+    return sources

@@ -1,0 +1,31 @@
+"""The folder that holds an installation's embedded database, broker and secret key."""
+
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+
+def home_path() -> Path:
+    return Path(os.environ.get("FLEXDESK_HOME") or "~/.flexdesk").expanduser().resolve()
+
+
+def make_home(home: Path) -> None:
+    home.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+
+@cache
+def secret_key(home: Path) -> str:
+    """Return the installation's key, made on first use."""
+    path = home / "secret_key"
+    if not path.exists():
+        make_home(home)
+        with tempfile.TemporaryDirectory(dir=home) as scratch:
+            draft = Path(scratch, "key")
+            draft.touch(mode=0o600)
+            draft.write_text(secrets.token_urlsafe(50))
+            with suppress(FileExistsError):  # A link appears whole, and only one process can make it.
+                os.link(draft, path)
+    return path.read_text().strip()

@@ -1,0 +1,27 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from buildings.errors import InputError
+from portal.database import prepare_database
+
+
+class FlexdeskCommand(BaseCommand):
+    """Results go to standard output, progress to standard error, and bad input ends without a traceback."""
+
+    needs_database = True
+    requires_system_checks = []
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            if self.needs_database:
+                prepare_database()
+            self.run(**options)
+        except InputError as error:
+            raise CommandError(str(error)) from error
+
+    def run(self, **options: Any) -> None:
+        raise NotImplementedError
+
+    def report(self, progress: str) -> None:
+        self.stderr.write(progress, style_func=str)  # Plain, since progress is no error.

@@ -1,0 +1,39 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data, which is not part of the project."""
+    folder = Path(os.environ.get("FLEXDESK_SHARED") or Path(__file__).parents[2] / "shared")
+    if not (folder / "data").is_dir():
+        pytest.skip(f"No real data at {folder}. Set FLEXDESK_SHARED to run this test.")
+    return folder
+
+
+def _person(username, role):
+    from tests.factories import make_user
+
+    return make_user(username, role)
+
+
+@pytest.fixture
+def admin(db):
+    return _person("admin", "admin")
+
+
+@pytest.fixture
+def staff(db):
+    return _person("staff", "staff")
+
+
+@pytest.fixture
+def owner(db):
+    """An owner with no buildings yet."""
+    return _person("owner", "owner")

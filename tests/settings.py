@@ -1,0 +1,21 @@
+"""The product's settings, kept away from the user's own home and broker."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+from portal.cli import limit_threads
+
+limit_threads()
+os.environ["FLEXDESK_HOME"] = tempfile.mkdtemp(prefix="flexdesk-test-")
+atexit.register(shutil.rmtree, os.environ["FLEXDESK_HOME"], ignore_errors=True)
+os.environ.pop("CELERY_BROKER_URL", None)
+
+from portal.settings import *  # noqa: E402, F403
+from portal.settings import DATABASES, HOME  # noqa: E402
+
+(HOME / "queue").mkdir()
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["TEST"] = {"NAME": HOME / "test.sqlite3"}  # A file, so that threads lock as in use.
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

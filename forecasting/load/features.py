@@ -8,7 +8,7 @@ import numpy as np
 from forecasting.load.profiles import LIKE_DAY_ALPHA, LikeDays, Profiles
 from forecasting.load.table import DayTable, Lead
 from forecasting.series.averages import fading_means, latest_known, or_else, row_means, shifted
-from forecasting.series.calendars import SATURDAY, SUNDAY
+from forecasting.series.calendars import SATURDAY, SUNDAY, DayKind
 from forecasting.series.grid import Floats
 
 LEVEL_ALPHA = 0.07  # About the last four weeks.
@@ -16,7 +16,7 @@ MIN_LEVEL_SHARE = 0.2  # Of the long-run level, so that a closure does not magni
 BASE_TEMP_C = 15.5
 DEGREES_PER_UNIT = 30  # Brings degrees to about the size of the load features, which share their penalty.
 DAY_FLAG = 0.2  # The same for flags.
-YEAR_DAYS = 364
+SHAPE_WEIGHT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +49,11 @@ class Features:
 
     def design(self, lead: Lead) -> Design:
         profile_kw, parts_kw = self._profiles.ahead(lead.days)
-        load_kw = self._recent_kw(lead) | self._earlier_kw(lead, profile_kw)
+        load_kw = self._surprises_kw(lead) | self._carry_over_kw(lead, profile_kw)
         load_kw |= {name: part_kw - profile_kw for name, part_kw in parts_kw.items()}
         columns = {name: kw / self._level_kw for name, kw in load_kw.items()}
         columns |= self._weather(lead) | self._calendar(lead)
+        columns |= _interactions(columns, shape=profile_kw / self._level_kw - 1)
         inputs = np.empty((len(columns), *profile_kw.shape))
         for feature, column in zip(inputs, columns.values(), strict=True):
             feature[:] = column
@@ -60,25 +61,31 @@ class Features:
         target = (shifted(self._table.kw, -lead.days) - profile_kw) / self._level_kw
         return Design(tuple(columns), inputs, target, profile_kw, self._level_kw)
 
-    def _recent_kw(self, lead: Lead) -> dict[str, Floats]:
-        """Return how far load has lately been from its profile."""
+    def _surprises_kw(self, lead: Lead) -> dict[str, Floats]:
+        """Return how far load has lately been from its own day's profile."""
         by_slot = _last_24_hours(self._surprise_kw, lead.cut)
-        in_order = np.roll(by_slot, -lead.cut, axis=1)
-        hour = self._table.slots_per_hour
         return {
-            "latest_at_slot": by_slot,
-            "day_before_at_slot": shifted(by_slot, 1),
-            "last_24_hours": row_means(in_order)[:, None],
-            "last_4_hours": row_means(in_order[:, -4 * hour :])[:, None],
-            "last_slot": in_order[:, -1:],
+            "surprise_at_slot": by_slot,
+            "surprise_last_24_hours": row_means(by_slot)[:, None],
+            **self._latest("surprise", by_slot, lead.cut),
         }
 
-    def _earlier_kw(self, lead: Lead, profile_kw: Floats) -> dict[str, Floats]:
-        """Return how far load was from its profile on the same weekday, last week and last year."""
-        return {
-            "week_ago": shifted(self._surprise_kw, 7 - lead.days % 7),
-            "year_ago": shifted(self._surprise_kw, YEAR_DAYS - lead.days),
-        }
+    def _carry_over_kw(self, lead: Lead, profile_kw: Floats) -> dict[str, Floats]:
+        """Return how far load has lately been from the forecast day's profile.
+
+        Load runs on through midnight whatever kind of day follows, which the surprises cannot say.
+        """
+        by_slot = _last_24_hours(self._table.kw, lead.cut) - profile_kw
+        columns = {"carry_over_at_slot": by_slot, **self._latest("carry_over", by_slot, lead.cut)}
+        origins = np.arange(len(by_slot))
+        working = self._table.labels.kinds == DayKind.WORKING
+        latest_days = origins if lead.cut else np.maximum(origins - 1, 0)
+        alike = (working[latest_days] == working[origins + lead.days])[:, None]
+        return columns | {f"{name}_from_like_day": kw * alike for name, kw in columns.items()}
+
+    def _latest(self, name: str, by_slot: Floats, cut: int) -> dict[str, Floats]:
+        in_order = by_slot[:, np.arange(cut - 4 * self._table.slots_per_hour, cut)]
+        return {f"{name}_last_4_hours": row_means(in_order)[:, None], f"{name}_last_slot": in_order[:, -1:]}
 
     def _weather(self, lead: Lead) -> dict[str, Floats]:
         """Return degrees beyond those that the profile has in it. Unless known, the latest stand in."""
@@ -93,7 +100,7 @@ class Features:
         days = slice(lead.days, lead.days + len(self._table.kw))
         weekdays, holidays = self._table.labels.like_weekdays[days], self._table.labels.holidays[days]
         flags = {
-            "any_day": weekdays >= 0,
+            "intercept": weekdays >= 0,
             "monday": weekdays == 0,
             "friday": weekdays == 4,
             "saturday": weekdays == SATURDAY,
@@ -101,6 +108,15 @@ class Features:
             "holiday": holidays,
         }
         return {name: DAY_FLAG * flag[:, None] for name, flag in flags.items()}
+
+
+def _interactions(columns: dict[str, Floats], shape: Floats) -> dict[str, Floats]:
+    """Return features that let a change scale with the profile, and a holiday be more than a Sunday."""
+    return {
+        "shape": SHAPE_WEIGHT * shape,
+        "shape_by_surprise": shape * columns["surprise_last_24_hours"],
+        "holiday_by_recent_days": columns["holiday"] / DAY_FLAG * columns["any_day_mean"],
+    }
 
 
 def _last_24_hours(rows: Floats, cut: int) -> Floats:

@@ -70,8 +70,13 @@ class Forecaster:
         self._cycles: dict[date, Cycle] = {}
         self._current: tuple[Cycle, _Workspace] | None = None
 
-    def forecast(self, origin: datetime, end: datetime, *, start: datetime | None = None) -> LoadForecast:
-        """Forecast up to `end`, from the interval that holds the origin or a later `start`."""
+    def forecast(
+        self, origin: datetime, end: datetime, *, start: datetime | None = None, model: str | None = None
+    ) -> LoadForecast:
+        """Forecast up to `end`, from the interval that holds the origin or a later `start`.
+
+        Naming another `model` here is cheaper than making a second Forecaster to compare with.
+        """
         if end - origin > MAX_HORIZON:
             raise ValueError(f"A forecast can reach {MAX_HORIZON.days} days at most.")
         first = floor_to_interval(
@@ -80,7 +85,7 @@ class Forecaster:
         grid = Grid.spanning(first, end, self._minutes)
         workspace = self._workspace_at(origin)
         slots = Grid.spanning(grid.start, grid.end, self._slot_minutes)
-        model, outlook, fallback = workspace.serve(self._model, origin, slots)
+        served_by, outlook, fallback = workspace.serve(model or self._model, origin, slots)
         if slots != grid:
             outlook = _resampled(outlook, slots, grid)
         return LoadForecast(
@@ -89,8 +94,8 @@ class Forecaster:
             kw=outlook.kw,
             p10_kw=outlook.p10_kw,
             p90_kw=outlook.p90_kw,
-            model=model,
-            model_version=workspace.version_of(model),
+            model=served_by,
+            model_version=workspace.version_of(served_by),
             fallback=fallback,
             fences=workspace.fences,
             past_errors_kw=outlook.past_errors_kw,

@@ -56,7 +56,8 @@ class Profiles:
 
     def ahead(self, days: int) -> tuple[Floats, dict[str, Floats]]:
         """Return the profile [kW] of the day that is `days` after each day, and the summaries by name."""
-        mean_kw = or_else(self.like_days.ahead(days), self.any_day.ahead(days))
+        any_day_kw = self.any_day.ahead(days)
+        mean_kw = or_else(self.like_days.ahead(days), any_day_kw)
         parts_kw = {name: or_else(summary.ahead(days), mean_kw) for name, summary in self.others.items()}
         profile_kw = (mean_kw + parts_kw["like_day_median"] + parts_kw["weekday_mean"]) / 3
-        return profile_kw, {"like_day_mean": mean_kw, **parts_kw}
+        return profile_kw, {"like_day_mean": mean_kw, "any_day_mean": any_day_kw, **parts_kw}

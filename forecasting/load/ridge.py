@@ -10,11 +10,11 @@ from forecasting.load.store import FitCache
 from forecasting.load.table import DayTable, Lead
 from forecasting.series.grid import Floats
 
-REVISION = 1  # Raise it with any change to the features or the fit: it retires the stored models.
-PENALTY = 0.1
-HALF_LIFE_DAYS = 180
+REVISION = 2  # Raise it with any change to the features or the fit: it retires the stored models.
+PENALTY = 0.5
+HALF_LIFE_DAYS = 365
 NEIGHBOUR_HOURS = 1.0
-REWEIGHTINGS = 3
+REWEIGHTINGS = 2
 
 
 class Ridge:
@@ -52,13 +52,13 @@ def fit(design: Design, days: int) -> Floats:
     if not target.any():
         return np.zeros(inputs.shape[:2])
     recency = known * 0.5 ** (np.arange(days)[::-1] / HALF_LIFE_DAYS)
-    # Errors under this floor count as squared. It also keeps a perfect fit from taking all the weight.
     typical = float(np.median(np.abs(target[target != 0])))
-    errors = target
+    # Weighting by 1 / error turns squared error into absolute error, above a floor. The first round has
+    # a high floor, as its errors are those of no fit at all.
+    coefficients = _solve(inputs, target, recency / np.maximum(np.abs(target), 3 * typical))
     for _ in range(REWEIGHTINGS):
-        weights = recency / np.maximum(np.abs(errors), 0.2 * typical)
-        coefficients = _solve(inputs, target, weights)
         errors = target - (coefficients[:, None, :] @ inputs)[:, 0]
+        coefficients = _solve(inputs, target, recency / np.maximum(np.abs(errors), 0.2 * typical))
     return coefficients
 
 

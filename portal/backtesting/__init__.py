@@ -1,0 +1,1 @@
+"""The files and processes around `forecasting.load.backtest`."""

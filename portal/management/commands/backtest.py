@@ -1,0 +1,77 @@
+import os
+import re
+from argparse import ArgumentParser, ArgumentTypeError
+from datetime import date, time
+from pathlib import Path
+from typing import Any
+
+from buildings.errors import InputError
+from buildings.metering.limits import EARLIEST, LATEST
+from forecasting.load.models import DEFAULT_MODEL, MODELS
+from portal.management.base import FlexdeskCommand
+
+
+class Command(FlexdeskCommand):
+    help = "Forecast past days of a portfolio folder as if live, and print the accuracy beside persistence."
+    needs_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add = parser.add_argument
+        add("portfolio", type=Path, help="the folder that holds sites.csv")
+        add("--out", type=Path, required=True, metavar="FILE", help="the CSV file to write")
+        add("--from", dest="first", type=_day, metavar="DATE", help="first local day (the last quarter's)")
+        add("--to", dest="last", type=_day, metavar="DATE", help="last local day (the last whole one)")
+        add("--horizon", choices=["hour", "day", "week"], default="day")
+        add("--gate", type=_clock, metavar="HH:MM", help="forecast each day at this time on the day before")
+        add("--interval", type=int, default=60, metavar="MINUTES", help="step of the forecast (60)")
+        add("--column", choices=["kw", "flexible_kw", "w"], default="kw")
+        add("--model", choices=list(MODELS), default=DEFAULT_MODEL)
+        add("--weather", choices=["past", "known"], default="past", help="known: use the day's own weather")
+        add("--jobs", type=int, default=os.cpu_count() or 1, metavar="N", help="processes (all cores)")
+
+    def run(self, **options: Any) -> None:
+        from forecasting.load.backtest import Plan
+        from portal.backtesting.portfolio import backtest_portfolio
+        from portal.backtesting.sites import Scope
+
+        _check(options)
+        plan = Plan(
+            horizon=options["horizon"],
+            gate=options["gate"],
+            minutes=options["interval"],
+            model=options["model"],
+            weather_known=options["weather"] == "known",
+        )
+        scope = Scope(options["column"], options["first"], options["last"])
+        folder, out = Path(options["portfolio"]), Path(options["out"])
+        self.stdout.write(backtest_portfolio(folder, out, scope, plan, options["jobs"], self.report))
+
+
+def _check(options: dict[str, Any]) -> None:
+    first, last, minutes = options["first"], options["last"], options["interval"]
+    if first and last and first > last:
+        raise InputError(f"--from {first} is after --to {last}. Swap them.")
+    if options["gate"] is not None and options["horizon"] != "day":
+        raise InputError("--gate goes only with --horizon day. Leave one of them out.")
+    if not 1 <= minutes <= 1440:
+        raise InputError(f"--interval must be from 1 to 1440 minutes, not {minutes}.")
+    if options["horizon"] == "hour" and 60 % minutes:
+        raise InputError(f"With --horizon hour, --interval must divide an hour, like 15; {minutes} does not.")
+    if options["jobs"] < 1:
+        raise InputError(f"--jobs must be 1 or more, not {options['jobs']}.")
+
+
+def _day(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a date. Write it like 2026-03-01.") from None
+    if not EARLIEST.year <= day.year <= LATEST.year:
+        raise ArgumentTypeError(f"{text} is not in the years {EARLIEST.year} to {LATEST.year}.")
+    return day
+
+
+def _clock(text: str) -> time:
+    if not (match := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])", text)):
+        raise ArgumentTypeError(f"{text!r} is not a time of day. Write it like 10:00.")
+    return time(int(match[1]), int(match[2]))

@@ -34,7 +34,7 @@ def office_load(start, end, *, timezone="Europe/London", minutes=60, scale=1.0):
     """About 100 kW at night and 200 kW in working hours. A moment's value is the same in every call."""
     grid = Grid.spanning(start, end, minutes)
     local = grid.index.tz_convert(timezone)
-    working = (local.weekday < 5) & (local.hour >= 8) & (local.hour < 18)
+    working = (local.day_of_week < 5) & (local.hour >= 8) & (local.hour < 18)
     noise = np.random.default_rng(7).normal(0, 0.02, 100_003)[grid.start_minutes % 100_003]
     return IntervalSeries.on_grid(grid, np.round(scale * (100 + 100 * working) * (1 + noise), 3))
 

@@ -41,7 +41,8 @@ def reconcile(
     alerts = list(Alert.objects.filter(recent, building=building, kind=kind).order_by("started_at"))
     matches = [(episode, _take_match(alerts, episode)) for episode in episodes]
     for alert in alerts:
-        if alert.resolved_at is None and alert.started_at <= now:
+        # A slow job's view of the past cannot resolve what was found since.
+        if alert.resolved_at is None and alert.opened_at <= now:
             Alert.objects.filter(pk=alert.pk).update(resolved_at=now)
     for episode, match in matches:
         facts = {

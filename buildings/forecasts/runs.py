@@ -16,7 +16,7 @@ from forecasting.series.grid import local_day, local_midnight
 @dataclass(frozen=True)
 class Request:
     origin: datetime
-    start: datetime  # Of the part to keep.
+    start: datetime
     end: datetime
     at_gate: bool
 
@@ -38,7 +38,7 @@ class BuildingForecasts:
             store = self._stores[meter] = DatabaseModelStore(meter)
             forecaster = Forecaster(history, minutes=minutes, store=store)
             for request, forecasts in self._made.items():
-                forecasts[meter.kind] = forecaster.forecast(request.origin, request.end)
+                forecasts[meter.kind] = forecaster.forecast(request.origin, request.end, start=request.start)
 
     def __getitem__(self, request: Request) -> Forecasts:
         return self._made[request]
@@ -56,14 +56,12 @@ class BuildingForecasts:
 
 
 def _save_run(meter: Meter, request: Request, forecast: LoadForecast, now: datetime) -> None:
-    first = max(forecast.grid.position_of(request.start), 0)
-    identity = {"origin": request.origin, "at_gate": request.at_gate, "start": forecast.grid.start_of(first)}
     fields = {
         "end": forecast.grid.end,
         "minutes": forecast.grid.minutes,
-        "kw": forecast.kw[first:],
-        "p10_kw": forecast.p10_kw[first:],
-        "p90_kw": forecast.p90_kw[first:],
+        "kw": forecast.kw,
+        "p10_kw": forecast.p10_kw,
+        "p90_kw": forecast.p90_kw,
         "model": forecast.model,
         "model_version": forecast.model_version,
         "fences": forecast.fences,
@@ -72,7 +70,7 @@ def _save_run(meter: Meter, request: Request, forecast: LoadForecast, now: datet
     }
     # A gate's run is the evidence for a frozen schedule, so it is never rewritten.
     save = meter.forecasts.get_or_create if request.at_gate else meter.forecasts.update_or_create
-    save(defaults=fields, **identity)
+    save(origin=request.origin, at_gate=request.at_gate, start=forecast.grid.start, defaults=fields)
 
 
 def _drop_superseded(meter: Meter, timezone: str) -> None:

@@ -66,7 +66,8 @@ def _alert(scope: Scope, since: datetime, clock: datetime, *, ends_episodes: boo
     table = capacity_table(scope.schedules, Grid.spanning(start, clock, minutes))
     for kind in _KINDS:
         episodes = _episodes(scope, kind, table, clock, ends_episodes=ends_episodes)
-        reconcile(scope.building, kind, episodes, now=clock)
+        news = [episode for episode in episodes if (episode.ended_at or clock) >= since]
+        reconcile(scope.building, kind, news, now=clock)
 
 
 def _episodes(
@@ -78,7 +79,7 @@ def _episodes(
         np.where(reported, kw, 0).sum(axis=0) for kw in (table.scheduled_kw, table.actual_kw)
     )
     high_kw = np.where(reported, table.high_kw, 0).sum(axis=0)
-    known = reported.any(axis=0)
+    known = reported.sum(axis=0) > 0
     if scope.building is None:
         # One building has its own alert, and a few early reporters do not speak for the rest.
         known = (reported.sum(axis=0) > 1) & ~np.isnan(table.total().estimated_kw)

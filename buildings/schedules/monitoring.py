@@ -60,9 +60,7 @@ def _update_actuals(
         ends = grid.start_minutes + grid.minutes
         # Earlier intervals keep their figure, so that a change of rule does not rewrite the past.
         settled = (ends <= to_minute(since)) & ~np.isnan(schedule.actual_kw)
-        actual_kw = np.where(
-            settled, schedule.actual_kw, np.where(ends <= to_minute(clock), fresh_kw, np.nan)
-        )
+        actual_kw = np.where(settled | (ends > to_minute(clock)), schedule.actual_kw, fresh_kw)
         if not np.array_equal(actual_kw, schedule.actual_kw, equal_nan=True):
             building.schedules.filter(pk=schedule.pk).update(actual_kw=actual_kw)
 

@@ -80,7 +80,8 @@ def save_plan(plan: Plan | None, now: datetime) -> None:
             draft = write_draft(
                 building, resource, closing.day, plan.forecasts[closing.request], availability
             )
-            building.schedules.filter(pk=draft and draft.pk).update(frozen_at=now)
+            if draft:
+                building.schedules.filter(pk=draft.pk).update(frozen_at=now)
     for resource in availability.resources:
         today = local_day(plan.clock, resource.programme.timezone_for(building))
         for day in _days(today, today + DAYS_AHEAD * _DAY):

@@ -73,6 +73,6 @@ def within_hours(grid: Grid, timezone: str, weekdays: Collection[int], opens: ti
     open_minutes = (closes.hour * 60 + closes.minute - opens_minute) % MINUTES_PER_DAY or MINUTES_PER_DAY
     local = grid.index.tz_convert(timezone)
     since_opening = (local.hour * 60 + local.minute).to_numpy() - opens_minute
-    weekday = (local.weekday.to_numpy() - (since_opening < 0)) % 7
+    weekday = (local.day_of_week.to_numpy() - (since_opening < 0)) % 7
     fits = since_opening % MINUTES_PER_DAY + grid.minutes <= open_minutes
     return np.isin(weekday, list(weekdays)) & (fits | (open_minutes == MINUTES_PER_DAY))

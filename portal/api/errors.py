@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig
 from rest_framework.exceptions import ValidationError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
@@ -16,6 +18,11 @@ _PROBLEMS_SHOWN = 5
 def answer_error(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, InputError):
         return Response({"detail": str(error)}, status=400)
+    if isinstance(error, RequestDataTooBig):
+        limit_mb = settings.DATA_UPLOAD_MAX_MEMORY_SIZE // 10**6
+        return Response({"detail": f"The request is over {limit_mb} MB. Send it in parts."}, status=413)
+    if isinstance(error, RecursionError):
+        return Response({"detail": "The JSON is nested too deeply."}, status=400)
     if isinstance(error, ValidationError):
         return Response(
             {"detail": " ".join(islice(_problems(error.detail, ""), _PROBLEMS_SHOWN))}, status=400

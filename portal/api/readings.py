@@ -71,7 +71,9 @@ class ReadingBatchSerializer(serializers.Serializer):
                 f"{minutes} minutes after the one before it. Check `minutes`."
             )
         return {
-            kind: IntervalSeries.of(starts, minutes, [by_minute[start].get(field) for start in starts])
+            kind: IntervalSeries.of(
+                starts, minutes, np.array([by_minute[start].get(field) for start in starts], float)
+            )
             for field, kind in _METERS.items()
         }
 

@@ -27,8 +27,7 @@ class Site:
 def read_sites(folder: Path) -> list[Site]:
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}. Name the folder that holds sites.csv.")
-    table = read_table(folder / "sites.csv")
-    table.require("site", "file", "timezone")
+    table = read_table(folder / "sites.csv", "site", "file", "timezone")
     sites: dict[str, Site] = {}
     for row in range(len(table.line_numbers)):
         site = _site(table, row, folder)

@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import zlib
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,38 +19,20 @@ _SEPARATORS = ",;\t|"
 @dataclass(frozen=True)
 class Table:
     name: str
-    separator: str
-    columns: dict[str, Sequence[str]]  # By header, trimmed and in lower case.
+    columns: dict[str, Sequence[str]]  # By header, in lower case and with underscores for spaces.
     line_numbers: Sequence[int]
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {self.line_numbers[row]}: {problem}")
 
-    def require(self, *headers: str) -> None:
-        if missing := [header for header in headers if header not in self.columns]:
-            found = ", ".join(repr(header[:40]) for header in list(self.columns)[:12])
-            raise InputError(
-                f"{self.name} has no column {missing[0]!r}. Its first line must name the columns; it has {found}."
-            )
 
-
-def read_table(path: Path) -> Table:
-    text = _decode(_read_bytes(path), path.name).lstrip("\r\n")
-    first_line = text[:10_000].splitlines()[0] if text else ""
-    skipped = 1 if first_line.lower().startswith("sep=") and len(first_line) == 5 else 0
-    separator = first_line[4] if skipped else max(_SEPARATORS, key=first_line.count)
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-    )
-    try:
-        numbered = [(reader.line_num, row) for row in reader if "".join(row).strip()][skipped:]
-    except csv.Error as error:
-        raise InputError(f"{path.name}, line {reader.line_num}: this is not valid CSV ({error}).") from error
+def read_table(path: Path, *required: str | tuple[str, ...]) -> Table:
+    """Read a file that must have these columns; of those in a tuple, any one."""
+    numbered = _numbered_rows(_decode(_read_bytes(path), path.name), path.name)
     if len(numbered) < 2:
         raise InputError(f"{path.name} has no rows. It needs a line of column names and then the data.")
-    headers = [header.strip().lower() for header in numbered[0][1]]
-    if repeated := [header for header in headers if header and headers.count(header) > 1]:
-        raise InputError(f"{path.name} has two columns named {repeated[0]!r}. Remove or rename one.")
+    headers = ["_".join(header.lower().replace("-", " ").split()) for header in numbered[0][1]]
+    _check_headers(headers, required, path.name)
     for line_number, row in numbered[1:]:
         if len(row) != len(headers):
             raise InputError(
@@ -57,11 +40,40 @@ def read_table(path: Path) -> Table:
                 f"{len(headers)} columns. Mend or remove it."
             )
     line_numbers, rows = zip(*numbered[1:], strict=True)
-    cells = ([cell.strip() for cell in column] for column in zip(*rows, strict=True))
-    columns = {header: column for header, column in zip(headers, cells, strict=True) if header or any(column)}
-    if "" in columns and headers.index("") > 0:
-        raise InputError(f"{path.name} has values in a column without a name. Name or remove that column.")
-    return Table(path.name, separator, dict(columns), line_numbers)
+    columns: dict[str, Sequence[str]] = {}
+    for position, (header, column) in enumerate(zip(headers, zip(*rows, strict=True), strict=True)):
+        cells = [cell.strip() for cell in column]
+        if header:
+            columns[header] = cells
+        elif position > 0 and any(cells):  # The first may hold row numbers.
+            raise InputError(f"{path.name} has values in column {position + 1}, which has no name. Name it.")
+    return Table(path.name, columns, line_numbers)
+
+
+def _numbered_rows(text: str, name: str) -> list[tuple[int, list[str]]]:
+    first_line = text[:10_000].lstrip("\r\n").partition("\n")[0].partition("\r")[0]
+    names_separator = first_line.lower().startswith("sep=") and len(first_line) == 5
+    separator = first_line[4] if names_separator else max(_SEPARATORS, key=first_line.count)
+    if separator not in _SEPARATORS:
+        raise InputError(f"{name} is separated by {separator!r}. Save it with commas, semicolons or tabs.")
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    try:
+        return [(reader.line_num, row) for row in reader if "".join(row).strip()][names_separator:]
+    except csv.Error as error:
+        raise InputError(f"{name}, line {reader.line_num}: this is not valid CSV ({error}).") from error
+
+
+def _check_headers(headers: list[str], required: Sequence[str | tuple[str, ...]], name: str) -> None:
+    for choices in ((each,) if isinstance(each, str) else each for each in required):
+        if not set(choices) & set(headers):
+            found = ", ".join(repr(header[:40]) for header in headers[:12])
+            raise InputError(
+                f"{name} has no column {choices[0]!r}. Its first line must name the columns; it has {found}."
+            )
+    if repeated := [header for header, count in Counter(headers).items() if header and count > 1]:
+        raise InputError(f"{name} has two columns named {repeated[0]!r}. Remove or rename one.")
 
 
 def _read_bytes(path: Path) -> bytes:

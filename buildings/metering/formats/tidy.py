@@ -26,8 +26,7 @@ class TidyTable:
 
 def read_tidy(path: Path, timezone: str) -> TidyTable:
     """Read the file. A time without an offset is local to the zone."""
-    table = read_table(path)
-    table.require("timestamp", "w" if "w" in table.columns else "kw")
+    table = read_table(path, "timestamp", ("kw", "w"))
     starts = _start_minutes(table, ZoneInfo(timezone))
     values = {name: _numbers(table, name) for name in VALUE_COLUMNS if name in table.columns}
     rows = _rows_in_order(table, starts, np.column_stack(list(values.values())))

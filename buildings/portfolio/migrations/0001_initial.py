@@ -85,7 +85,7 @@ class Migration(migrations.Migration):
                 (
                     "duration_minutes",
                     models.PositiveIntegerField(
-                        default=120,
+                        default=180,
                         help_text="How long a deviation must last to raise an alert.",
                         validators=[
                             django.core.validators.MinValueValidator(1),
@@ -209,7 +209,7 @@ class Migration(migrations.Migration):
                 (
                     "duration_minutes",
                     models.PositiveIntegerField(
-                        default=120,
+                        default=180,
                         help_text="How long a deviation must last to raise an alert.",
                         validators=[
                             django.core.validators.MinValueValidator(1),

@@ -2,6 +2,8 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models
 
+from buildings.portfolio.models.sites import Building
+
 
 class Role(models.TextChoices):
     ADMIN = "admin"
@@ -17,7 +19,7 @@ class User(AbstractBaseUser):
     email = models.EmailField("e-mail", blank=True)
     role = models.CharField(max_length=10, choices=Role, default=Role.OWNER)
     buildings = models.ManyToManyField(
-        "Building", related_name="owners", blank=True, help_text="What an owner sees. Staff see everything."
+        Building, related_name="owners", blank=True, help_text="What an owner sees. Staff see everything."
     )
     is_active = models.BooleanField("may sign in", default=True)
 

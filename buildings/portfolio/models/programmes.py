@@ -1,5 +1,4 @@
 from datetime import date, datetime, time, timedelta
-from typing import Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -41,11 +40,9 @@ class Programme(models.Model):
         return self.name
 
     @classmethod
-    def default(cls) -> Self:
+    def default(cls) -> "Programme":
         """Return the programme that a new resource joins."""
-        return (
-            cls._default_manager.first() or cls._default_manager.get_or_create(name="Day-ahead capacity")[0]
-        )
+        return cls.objects.first() or cls.objects.get_or_create(name="Day-ahead capacity")[0]
 
     def timezone_for(self, building: Building) -> str:
         return self.timezone or building.timezone

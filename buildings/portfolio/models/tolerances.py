@@ -1,5 +1,3 @@
-from typing import Self
-
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
@@ -20,7 +18,7 @@ class Tolerances(models.Model):
     )
     duration_minutes = models.PositiveIntegerField(
         "duration, minutes",
-        default=120,
+        default=180,
         validators=[MinValueValidator(1), MaxValueValidator(1440)],
         help_text="How long a deviation must last to raise an alert.",
     )
@@ -36,6 +34,6 @@ class PortfolioSettings(Tolerances):
         return "Portfolio settings"
 
     @classmethod
-    def current(cls) -> Self:
+    def current(cls) -> "PortfolioSettings":
         # Errors cancel in a sum, so the total is held to a tighter share than one building.
-        return cls._default_manager.first() or cls(pk=1, tolerance_pct=10.0)
+        return cls.objects.first() or cls(pk=1, tolerance_pct=10.0)

@@ -14,6 +14,7 @@ from forecasting.load.forecaster import Forecaster
 from forecasting.load.history import History
 from forecasting.load.metrics import Accuracy, accuracy
 from forecasting.load.models import DEFAULT_MODEL, PERSISTENCE
+from forecasting.series.fences import TUKEY_K
 from forecasting.series.grid import Floats, Grid, Ints, local_day, local_midnight, local_time, to_minute
 
 Horizon = Literal["hour", "day", "week"]
@@ -27,6 +28,7 @@ class Plan:
     minutes: int = 60
     model: str = DEFAULT_MODEL
     weather_known: bool = False
+    tukey_k: float = TUKEY_K
 
 
 class Request(NamedTuple):
@@ -83,7 +85,13 @@ def requests(plan: Plan, first: date, last: date, timezone: str) -> Iterator[Req
 
 
 def backtest(history: History, plan: Plan, first: date, last: date) -> SiteBacktest:
-    forecaster = Forecaster(history, minutes=plan.minutes, model=plan.model, weather_known=plan.weather_known)
+    forecaster = Forecaster(
+        history,
+        minutes=plan.minutes,
+        model=plan.model,
+        weather_known=plan.weather_known,
+        tukey_k=plan.tukey_k,
+    )
     forecasts, persistence_kw = [], []
     for origin, start, end in requests(plan, first, last, history.calendar.timezone):
         forecasts.append(forecaster.forecast(origin, end, start=start))

@@ -59,6 +59,8 @@ class Features:
             feature[:] = column
         inputs[np.isnan(inputs)] = 0
         target = (shifted(self._table.kw, -lead.days) - profile_kw) / self._level_kw
+        if lead.days == 0:
+            target[:, : lead.cut] = np.nan  # Already known, and so among the features.
         return Design(tuple(columns), inputs, target, profile_kw, self._level_kw)
 
     def _surprises_kw(self, lead: Lead) -> dict[str, Floats]:

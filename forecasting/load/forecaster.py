@@ -1,26 +1,22 @@
 """Forecast one meter's load from any origin. Live jobs, replays and backtests all come through here."""
 
-import logging
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from forecasting.load import checks
-from forecasting.load.bands import ERROR_DAYS
 from forecasting.load.cycles import LONGEST_CYCLE_DAYS, TRAINING_DAYS, Cycle, cycle_of
-from forecasting.load.fallback import Fallback, FallbackReason
+from forecasting.load.fallback import Fallback
 from forecasting.load.history import History
-from forecasting.load.models import DEFAULT_MODEL, MODELS, NO_MODEL, PERSISTENCE
-from forecasting.load.outlook import Outlook, Outlooks
+from forecasting.load.models import DEFAULT_MODEL
+from forecasting.load.outlook import Outlook
 from forecasting.load.store import FitCache, ModelStore
-from forecasting.load.table import DayTable
+from forecasting.load.table import DayTable, TableSettings
+from forecasting.load.workspace import Workspace
+from forecasting.series.fences import TUKEY_K
 from forecasting.series.grid import Floats, Grid, floor_to_interval, local_day
 from forecasting.series.intervals import IntervalSeries
-
-logger = logging.getLogger(__name__)
 
 HISTORY_DAYS = TRAINING_DAYS + LONGEST_CYCLE_DAYS + 1  # Nothing older than this, at an origin, is used.
 MAX_HORIZON = timedelta(days=62)
@@ -56,19 +52,17 @@ class Forecaster:
         model: str = DEFAULT_MODEL,
         store: ModelStore | None = None,
         weather_known: bool = False,
+        tukey_k: float = TUKEY_K,
     ) -> None:
         if minutes < 1:
             raise ValueError(f"A forecast's step must be at least 1 minute, not {minutes}.")
-        self._history, self._minutes, self._model, self._weather_known = (
-            history,
-            minutes,
-            model,
-            weather_known,
-        )
-        self._slot_minutes = max(step for step in range(1, min(minutes, 60) + 1) if 60 % step == 0)
+        self._history, self._minutes, self._model = history, minutes, model
+        slot_minutes = max(step for step in range(1, min(minutes, 60) + 1) if 60 % step == 0)
+        self._settings = TableSettings(slot_minutes, weather_known, tukey_k)
         self._fits = FitCache(store)
         self._cycles: dict[date, Cycle] = {}
-        self._current: tuple[Cycle, _Workspace] | None = None
+        self._whole: tuple[Cycle, Workspace] | None = None
+        self._cut: tuple[datetime, Workspace] | None = None
 
     def forecast(
         self, origin: datetime, end: datetime, *, start: datetime | None = None, model: str | None = None
@@ -84,7 +78,7 @@ class Forecaster:
         )
         grid = Grid.spanning(first, end, self._minutes)
         workspace = self._workspace_at(origin)
-        slots = Grid.spanning(grid.start, grid.end, self._slot_minutes)
+        slots = Grid.spanning(grid.start, grid.end, self._settings.slot_minutes)
         served_by, outlook, fallback = workspace.serve(model or self._model, origin, slots)
         if slots != grid:
             outlook = _resampled(outlook, slots, grid)
@@ -101,77 +95,26 @@ class Forecaster:
             past_errors_kw=outlook.past_errors_kw,
         )
 
-    def _workspace_at(self, origin: datetime) -> "_Workspace":
+    def _workspace_at(self, origin: datetime) -> Workspace:
+        """Return the whole cycle's table, unless its cleaning before this origin rests on what came after."""
         day = local_day(origin, self._history.calendar.timezone)
         if day not in self._cycles:
             self._cycles[day] = cycle_of(day, self._history)
         cycle = self._cycles[day]
-        if self._current is None or self._current[0] != cycle:
+        if self._whole is None or self._whole[0] != cycle:
             self._fits.forget()
-            self._current = cycle, self._build(cycle, known_by=None)
-        workspace = self._current[1]
-        now = workspace.table.hour_holding(origin)
-        if workspace.table.has_hindsight_at(now):
-            return self._build(cycle, known_by=workspace.table.layout.grid.start_of(now))
-        return workspace
+            self._whole, self._cut = (cycle, self._build(cycle, known_by=None)), None
+        table = self._whole[1].table
+        now = table.hour_holding(origin)
+        if not table.has_hindsight_at(now):
+            return self._whole[1]
+        known_by = table.layout.grid.start_of(now)
+        if self._cut is None or self._cut[0] != known_by:
+            self._cut = known_by, self._build(cycle, known_by)
+        return self._cut[1]
 
-    def _build(self, cycle: Cycle, known_by: datetime | None) -> "_Workspace":
-        table = DayTable.build(self._history, cycle, known_by, self._slot_minutes, self._weather_known)
-        return _Workspace(table, self._fits)
-
-
-class _Workspace:
-    """One table with the models that have been run on it."""
-
-    def __init__(self, table: DayTable, fits: FitCache) -> None:
-        self.table, self._fits = table, fits
-        self._outlooks: dict[str, Outlooks] = {}
-
-    @cached_property
-    def fences(self) -> dict[str, Any]:
-        return self.table.cleaned.fences.as_json()
-
-    def version_of(self, model: str) -> str:
-        return "" if model == NO_MODEL else self._outlooks[model].model.version
-
-    def serve(self, model: str, origin: datetime, grid: Grid) -> tuple[str, Outlook, Fallback | None]:
-        """Return who served, the forecast, and why it was not the model that was asked for."""
-        now = self.table.hour_holding(origin)
-        end = self.table.end_of_data(now)
-        fallback = checks.check_anything_known(self.table, now)
-        if fallback or end is None:
-            blank = np.full((3 + ERROR_DAYS, grid.count), np.nan)
-            return NO_MODEL, Outlook(blank[0], blank[1], blank[2], blank[3:]), fallback
-        if model != PERSISTENCE:
-            answer = checks.check_readings(self.table, now, end) or self._attempt(model, end, grid)
-            if isinstance(answer, Outlook):
-                return model, self._floored(answer, end), None
-            fallback = answer
-        return PERSISTENCE, self._floored(self._run(PERSISTENCE, end, grid), end), fallback
-
-    def _attempt(self, model: str, end: int, grid: Grid) -> Outlook | Fallback:
-        if model not in MODELS:
-            return Fallback(FallbackReason.MODEL_MISSING, f"There is no model named {model!r}.")
-        try:
-            outlook = self._run(model, end, grid)
-        except Exception as error:  # Whatever went wrong, the building still needs a forecast.
-            logger.exception("The model %s failed.", model)
-            return Fallback(
-                FallbackReason.MODEL_FAILED, f"The model stopped with {type(error).__name__}: {error}"
-            )
-        return checks.check_output(outlook.kw, *self.table.range_kw(end)) or outlook
-
-    def _run(self, model: str, end: int, grid: Grid) -> Outlook:
-        if model not in self._outlooks:
-            self._outlooks[model] = Outlooks(self.table, MODELS[model](self.table, self._fits))
-        return self._outlooks[model].at(end, grid)
-
-    def _floored(self, outlook: Outlook, end: int) -> Outlook:
-        """Keep a meter that has never exported from being forecast to."""
-        if self.table.range_kw(end)[0] < 0:
-            return outlook
-        kw, p10_kw, p90_kw = np.maximum([outlook.kw, outlook.p10_kw, outlook.p90_kw], 0)
-        return Outlook(kw, p10_kw, p90_kw, outlook.past_errors_kw)
+    def _build(self, cycle: Cycle, known_by: datetime | None) -> Workspace:
+        return Workspace(DayTable.build(self._history, cycle, self._settings, known_by), self._fits)
 
 
 def _resampled(outlook: Outlook, slots: Grid, grid: Grid) -> Outlook:

@@ -56,9 +56,10 @@ class Outlooks:
         like_days = self._working[np.maximum(past_days, 0)] == self._working[day + lead.days]
         low_kw, high_kw = band_offsets_kw(past_errors_kw, like_days, self._table.slots_per_hour)
         untested_kw = UNTESTED_BAND_SHARE * np.abs(kw)
-        return np.vstack(
-            [kw, kw + or_else(low_kw, -untested_kw), kw + or_else(high_kw, untested_kw), past_errors_kw]
-        )
+        rows = np.vstack([kw, kw + or_else(low_kw, -untested_kw), kw + or_else(high_kw, untested_kw)])
+        if lead.days == 0:  # An interval of several slots may have begun before the cut.
+            rows[:, : lead.cut] = or_else(self._table.kw[day, : lead.cut], rows[:, : lead.cut])
+        return np.vstack([rows, past_errors_kw])
 
     def _predictions(self, lead: Lead) -> tuple[Floats, Floats]:
         if lead not in self._by_lead:

@@ -10,8 +10,9 @@ from forecasting.load.store import FitCache
 from forecasting.load.table import DayTable, Lead
 from forecasting.series.grid import Floats
 
-REVISION = 2  # Raise it with any change to the features or the fit: it retires the stored models.
-PENALTY = 0.5
+REVISION = 3  # Raise it with any change to the features or the fit: it retires the stored models.
+PENALTY = 0.4
+YOUNG_DAYS = 150  # The penalty doubles for a history this short, which holds a young fit near the profile.
 HALF_LIFE_DAYS = 365
 NEIGHBOUR_HOURS = 1.0
 REWEIGHTINGS = 2
@@ -52,24 +53,27 @@ def fit(design: Design, days: int) -> Floats:
     if not target.any():
         return np.zeros(inputs.shape[:2])
     recency = known * 0.5 ** (np.arange(days)[::-1] / HALF_LIFE_DAYS)
+    penalty = PENALTY * (1 + YOUNG_DAYS / known.mean(axis=0).sum())
     typical = float(np.median(np.abs(target[target != 0])))
     # Weighting by 1 / error turns squared error into absolute error, above a floor. The first round has
     # a high floor, as its errors are those of no fit at all.
-    coefficients = _solve(inputs, target, recency / np.maximum(np.abs(target), 3 * typical))
+    coefficients = _solve(inputs, target, recency / np.maximum(np.abs(target), 3 * typical), penalty)
     for _ in range(REWEIGHTINGS):
         errors = target - (coefficients[:, None, :] @ inputs)[:, 0]
-        coefficients = _solve(inputs, target, recency / np.maximum(np.abs(errors), 0.2 * typical))
+        coefficients = _solve(inputs, target, recency / np.maximum(np.abs(errors), 0.2 * typical), penalty)
     return coefficients
 
 
-def _solve(inputs: Floats, target: Floats, weights: Floats) -> Floats:
+def _solve(inputs: Floats, target: Floats, weights: Floats, penalty: float) -> Floats:
     """Solve each slot's weighted ridge, to which neighbouring slots lend their rows."""
     slots, features, _ = inputs.shape
     weighted = inputs * weights[:, None, :]
     lending = _lending(slots)
     gram = (lending @ (weighted @ inputs.transpose(0, 2, 1)).reshape(slots, -1)).reshape(slots, features, -1)
     moments = lending @ (weighted @ target[:, :, None])[:, :, 0]
-    return np.linalg.solve(gram + PENALTY * np.eye(features), moments[:, :, None])[:, :, 0]
+    return np.asarray(
+        np.linalg.solve(gram + penalty * np.eye(features), moments[:, :, None])[:, :, 0], np.float64
+    )
 
 
 @lru_cache(maxsize=4)

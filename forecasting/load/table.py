@@ -27,6 +27,13 @@ class Lead(NamedTuple):
     days: int
 
 
+@dataclass(frozen=True)
+class TableSettings:
+    slot_minutes: int  # Divides an hour.
+    weather_known: bool
+    tukey_k: float
+
+
 @dataclass(frozen=True, eq=False)
 class DayTable:
     """Rows run to the cycle's end and may hold load from after an origin.
@@ -45,24 +52,28 @@ class DayTable:
 
     @classmethod
     def build(
-        cls, history: History, cycle: Cycle, known_by: datetime | None, minutes: int, weather_known: bool
+        cls, history: History, cycle: Cycle, settings: TableSettings, known_by: datetime | None
     ) -> Self:
+        """Lay out the readings up to `known_by`, or else to the cycle's end."""
         timezone = history.calendar.timezone
         start = local_midnight(cycle.first_training_day, timezone)
         end = known_by or local_midnight(cycle.first_day + timedelta(days=cycle.days), timezone)
         readings = history.load_kw.overlapping(start, end).ended_by(end)
         first_day = min(local_day(readings.start, timezone), cycle.first_day) if readings else cycle.first_day
         training_days = (cycle.first_day - first_day).days
-        layout = DayLayout.of(first_day, training_days + cycle.days + DAYS_AHEAD, timezone, minutes)
-        cleaned = clean(readings, layout, local_midnight(cycle.first_day, timezone), history.exclusions)
-        temp_c = _usable_temperatures(history.temp_c, layout, weather_known)
+        layout = DayLayout.of(
+            first_day, training_days + cycle.days + DAYS_AHEAD, timezone, settings.slot_minutes
+        )
+        trained_at = local_midnight(cycle.first_day, timezone)
+        cleaned = clean(readings, layout, trained_at, history.exclusions, settings.tukey_k)
+        temp_c = _usable_temperatures(history.temp_c, layout, settings.weather_known)
         return cls(
             layout,
             history.calendar.label_days(first_day, layout.days + LABELLED_DAYS_AHEAD),
             cleaned,
             layout.fold(cleaned.kw),
             layout.fold(temp_c.mean_over(layout.grid, min_coverage=0)),
-            weather_known,
+            settings.weather_known,
             training_days,
         )
 

@@ -62,21 +62,23 @@ def _is_fault(value: float, minutes: int, earlier_values: Floats, earlier_minute
     if seen_minutes < MIN_HABIT_MINUTES:
         return False
     held_minutes = earlier_minutes[earlier_values == value]
+    resolution = np.abs(np.diff(earlier_values)).min() if len(earlier_values) > 1 else 0.0
     if value == 0:
         if held_minutes.sum() >= RESTING_SHARE * seen_minutes:
             return False
-        if _stays_clear_of_zero(earlier_values, earlier_minutes):
+        if _stays_clear_of_zero(earlier_values, earlier_minutes, resolution):
             return True
     elif np.count_nonzero(held_minutes >= STUCK_MINUTES / 2) >= 3:
         return False
-    similar = np.abs(earlier_values - value) <= max(abs(value) / 4, 0.05 * np.abs(earlier_values).mean())
+    # To a meter with coarse steps, more values are alike.
+    reach = max(abs(value) / 4, 0.05 * np.abs(earlier_values).mean(), 25 * resolution)
+    similar = np.abs(earlier_values - value) <= reach
     return bool(minutes >= max(STUCK_MINUTES, STUCK_FACTOR * earlier_minutes[similar].max(initial=0)))
 
 
-def _stays_clear_of_zero(values: Floats, minutes: Ints) -> bool:
+def _stays_clear_of_zero(values: Floats, minutes: Ints, resolution: float) -> bool:
     """Return whether the meter's lows are far from 0, both beside its usual load and in its own steps."""
     sizes = np.abs(values)
-    resolution = np.abs(np.diff(values)).min() if len(values) > 1 else 0.0
     near_zero = sizes <= max(0.05 * np.average(sizes, weights=minutes), 2 * min(resolution, sizes.max() / 8))
     return bool(minutes[near_zero].sum() < RESTING_SHARE * minutes.sum())
 

@@ -8,7 +8,7 @@ import numpy as np
 from forecasting.series.averages import or_else, row_quantiles
 from forecasting.series.grid import Floats
 
-TUKEY_K = 6.0  # Chosen by backtest: see docs/forecasting.md.
+TUKEY_K = 3.0  # Chosen by backtest: see docs/forecasting.md.
 MIN_DAYS = 14
 MIN_SPREAD_SHARE = 0.1  # Of the meter's high load. A steady hour would otherwise fence out any change.
 

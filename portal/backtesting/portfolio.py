@@ -6,6 +6,7 @@ from pathlib import Path
 
 from buildings.errors import InputError
 from buildings.metering.formats.folder import Site, read_sites
+from buildings.portfolio.validators import PORTFOLIO_SITE
 from forecasting.load.backtest import Plan, SiteBacktest
 from forecasting.load.metrics import Accuracy
 from forecasting.load.pooling import Pool
@@ -13,7 +14,6 @@ from forecasting.series.calendars import check_region
 from portal.backtesting.output import HEADER, accuracy_table, whole_file, write_rows
 from portal.backtesting.sites import Scope, Skipped, backtest_sites, calendar_of
 
-PORTFOLIO = "portfolio"
 Report = Callable[[str], None]
 
 
@@ -38,15 +38,13 @@ def backtest_portfolio(folder: Path, out: Path, scope: Scope, plan: Plan, jobs: 
             raise InputError(f"No site can be backtested. {skipped[0].why}")
         timezone = statistics.mode(site.timezone for site in sites)
         calendar = statistics.mode(calendar_of(site) for site in sites if site.timezone == timezone)
-        write_rows(file, PORTFOLIO, pool.rows(calendar, plan.minutes), timezone)
+        write_rows(file, PORTFOLIO_SITE, pool.rows(calendar, plan.minutes), timezone)
     return accuracy_table(accuracies)
 
 
 def _check_sites(sites: list[Site], folder: Path, out: Path, report: Report) -> None:
     if not sites:
         raise InputError(f"{folder / 'sites.csv'} lists no sites. Add a row for each.")
-    if any(site.site == PORTFOLIO for site in sites):
-        raise InputError(f"The site id {PORTFOLIO!r} is kept for the sum of all sites. Rename that site.")
     if out.resolve() in {(folder / "sites.csv").resolve(), *(site.path.resolve() for site in sites)}:
         raise InputError(f"{out} is one of the portfolio's own files. Choose another --out.")
     for country, subdivision in sorted({(site.country, site.subdivision) for site in sites}):

@@ -1,3 +1,4 @@
+import math
 import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError
@@ -8,6 +9,7 @@ from typing import Any
 from buildings.errors import InputError
 from buildings.metering.limits import EARLIEST, LATEST
 from forecasting.load.models import DEFAULT_MODEL, MODELS
+from forecasting.series.fences import TUKEY_K
 from portal.management.base import FlexdeskCommand
 
 
@@ -27,6 +29,9 @@ class Command(FlexdeskCommand):
         add("--column", choices=["kw", "flexible_kw", "w"], default="kw")
         add("--model", choices=list(MODELS), default=DEFAULT_MODEL)
         add("--weather", choices=["past", "known"], default="past", help="known: use the day's own weather")
+        add(
+            "--tukey-k", type=float, default=TUKEY_K, metavar="K", help=f"outlier fences' reach ({TUKEY_K:g})"
+        )
         add("--jobs", type=int, default=os.cpu_count() or 1, metavar="N", help="processes (all cores)")
 
     def run(self, **options: Any) -> None:
@@ -41,6 +46,7 @@ class Command(FlexdeskCommand):
             minutes=options["interval"],
             model=options["model"],
             weather_known=options["weather"] == "known",
+            tukey_k=options["tukey_k"],
         )
         scope = Scope(options["column"], options["first"], options["last"])
         folder, out = Path(options["portfolio"]), Path(options["out"])
@@ -57,6 +63,8 @@ def _check(options: dict[str, Any]) -> None:
         raise InputError(f"--interval must be from 1 to 1440 minutes, not {minutes}.")
     if options["horizon"] == "hour" and 60 % minutes:
         raise InputError(f"With --horizon hour, --interval must divide an hour, like 15; {minutes} does not.")
+    if not 0 < options["tukey_k"] < math.inf:
+        raise InputError(f"--tukey-k must be a number above 0, not {options['tukey_k']}.")
     if options["jobs"] < 1:
         raise InputError(f"--jobs must be 1 or more, not {options['jobs']}.")
 

@@ -11,6 +11,7 @@ SIZE_ALPHA = 0.25
 STEADY_SHARE = 0.4  # How much of the expected error size is the whole period's rather than the last days'.
 UNLIKE_DAY_WEIGHT = 0.15
 MIN_ERROR_DAYS = 3
+FEW_ERROR_DAYS = 28
 
 
 def band_offsets_kw(errors_kw: Floats, like_days: Flags, slots_per_hour: int) -> tuple[Floats, Floats]:
@@ -27,7 +28,9 @@ def band_offsets_kw(errors_kw: Floats, like_days: Flags, slots_per_hour: int) ->
     sizes_kw = _expected_sizes_kw(daily_kw, unseen_days=len(daily_kw) - 1 - int(known_days[-1]))
     weights = np.where(like_days, 1.0, UNLIKE_DAY_WEIGHT)
     low, high = _pooled_tails(errors_kw / sizes_kw[:-1, None], weights, slots_per_hour)
-    return np.minimum(low, 0) * sizes_kw[-1], np.maximum(high, 0) * sizes_kw[-1]
+    # A few days have rarely shown all that a building does.
+    size_kw = sizes_kw[-1] * max(1.0, FEW_ERROR_DAYS / len(known_days)) ** 0.25
+    return np.minimum(low, 0) * size_kw, np.maximum(high, 0) * size_kw
 
 
 def _expected_sizes_kw(daily_kw: Floats, unseen_days: int) -> Floats:

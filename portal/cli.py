@@ -3,6 +3,11 @@
 import os
 import sys
 
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+INTERRUPTED = 130  # The shell's status for Ctrl-C.
+
 
 def limit_threads() -> None:
     """Work is spread over processes, and a thread pool made before a fork can hang the child."""
@@ -13,6 +18,11 @@ def limit_threads() -> None:
 def main() -> None:
     limit_threads()
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    from django.core.management import execute_from_command_line
-
-    execute_from_command_line(["flexdesk", *sys.argv[1:]])
+    if sys.argv[1:2] == ["demo"]:
+        os.environ["FLEXDESK_DEMO"] = "1"  # The settings choose the home, so they must know first.
+    try:
+        execute_from_command_line(["flexdesk", *sys.argv[1:]])
+    except ImproperlyConfigured as error:
+        sys.exit(f"Cannot start: {error}")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -7,9 +7,23 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+_REAL_INSTALLATION = ("DATABASE_URL", "FLEXDESK_SECRET_KEY", "FLEXDESK_HOSTS", "CELERY_")
+
+
+def is_demo() -> bool:
+    return os.environ.get("FLEXDESK_DEMO") == "1"
+
+
+def forget_real_installation() -> None:
+    """Remove its variables from the environment, where Celery would find them whatever the settings say."""
+    for name in list(os.environ):
+        if name.startswith(_REAL_INSTALLATION) and name != "CELERY_SKIP_CHECKS":
+            del os.environ[name]
+
 
 def home_path() -> Path:
-    return Path(os.environ.get("FLEXDESK_HOME") or "~/.flexdesk").expanduser().resolve()
+    home = Path(os.environ.get("FLEXDESK_HOME") or "~/.flexdesk").expanduser().resolve()
+    return home / "demo" if is_demo() else home
 
 
 def make_home(home: Path) -> None:

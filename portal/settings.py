@@ -6,11 +6,15 @@ from typing import Any
 import environ
 from django.utils.functional import lazy
 
-from portal.home import home_path, secret_key
+from portal.environment import positive_seconds
+from portal.home import forget_real_installation, home_path, is_demo, secret_key
 
 env = environ.Env()
 PORTAL_DIR = Path(__file__).resolve().parent
 HOME = home_path()
+IS_DEMO = is_demo()
+if IS_DEMO:
+    forget_real_installation()
 
 # Lazy, so that a command that needs no database makes no home.
 SECRET_KEY = env.str("FLEXDESK_SECRET_KEY", "") or lazy(secret_key, str)(HOME)
@@ -92,7 +96,9 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-            ]
+                "portal.ui.navigation.layout",
+            ],
+            "builtins": ["django.templatetags.static", "portal.templatetags.ui"],
         },
     }
 ]
@@ -120,18 +126,23 @@ SPECTACULAR_SETTINGS = {
 
 # Work
 
-JOB_LEASE_SECONDS = env.float("FLEXDESK_JOB_LEASE_SECONDS", 30.0)
+JOB_LEASE_SECONDS = positive_seconds("FLEXDESK_JOB_LEASE_SECONDS", 30.0)
+JOB_TIME_LIMIT_SECONDS = positive_seconds("FLEXDESK_JOB_TIME_LIMIT_SECONDS", 300.0)
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or "filesystem://"
 if CELERY_BROKER_URL == "filesystem://":
-    CELERY_BROKER_TRANSPORT_OPTIONS = {
-        "data_folder_in": str(HOME / "queue"),
-        "data_folder_out": str(HOME / "queue"),
-        "control_folder": str(HOME / "queue-control"),
-        "polling_interval": 0.2,
-    }
+    CELERY_BROKER_URL += "localhost"  # Kombu warns of an address without a host.
+    CELERY_BROKER_TRANSPORT = "portal.serving.broker:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(HOME / "queue"), "polling_interval": 0.2}
+CELERY_BROKER_HEARTBEAT = 0  # A busy solo worker cannot send one, and RabbitMQ would hang up.
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "urgent"
-CELERY_BEAT_SCHEDULE = {"tick": {"task": "flexdesk.tick", "schedule": 10.0, "options": {"expires": 10.0}}}
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+# A tick comes often enough to see a lease run out, and outlives a backlog of urgent work.
+CELERY_BEAT_SCHEDULE = {
+    "tick": {"task": "flexdesk.tick", "schedule": min(JOB_LEASE_SECONDS / 3, 10), "options": {"expires": 600}}
+}
 
 LOGGING = {
     "version": 1,
@@ -141,3 +152,12 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"django.request": {"level": "ERROR"}},
 }
+
+# The demo
+
+DEMO_SIGN_INS: list[tuple[str, str, str]] = []  # Username, role and password.
+if IS_DEMO:
+    INSTALLED_APPS.append("buildings.demo")
+    DEMO_SIGN_INS = [(role, role, f"demo-{role}") for role in ("admin", "staff", "owner")]
+    # Browsers share cookies between the ports of a host.
+    SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "demo_sessionid", "demo_csrftoken"

@@ -64,6 +64,13 @@ def start_minute(now: datetime) -> None:
             enqueue(name, now=now, period=now.replace(second=0, microsecond=0))
 
 
+def resume(now: datetime) -> None:
+    """At start-up, announce all that waits without delay: the broker may have lost it."""
+    Job.objects.filter(state=Job.State.QUEUED).update(due_at=now)
+    sweep(now)
+    start_minute(now)
+
+
 def sweep(now: datetime) -> None:
     """Take jobs from workers that died, announce those that nobody took, and drop old finished ones."""
     abandoned = Job.objects.filter(state=Job.State.RUNNING, due_at__lte=now)

@@ -1,0 +1,86 @@
+"""The readings that the simulated meters have to send."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import count
+
+from django.db import transaction
+
+from buildings.demo import troubles
+from buildings.demo.loads import simulate
+from buildings.demo.sites import ESTABLISHED, Site, newcomer
+from buildings.metering.models import Meter
+from buildings.metering.readings import Change, Channels, store_readings
+from buildings.portfolio.models import Building, Programme
+from forecasting.load.checks import MIN_TRAINING_DAYS
+from forecasting.series.grid import Grid, from_minute, to_minute
+
+HISTORY = timedelta(days=91)
+# A newcomer has too few readings for a model, so it is on fallback. Before it has enough, another joins.
+NEWCOMER_HISTORY = timedelta(days=8)
+_NEWCOMER_UNTIL = timedelta(days=MIN_TRAINING_DAYS - 1)
+
+
+@dataclass(frozen=True)
+class Delivery:
+    site: Site
+    channels: Channels  # Empty when no interval has ended since the last delivery.
+
+
+def deliveries_due(now: datetime) -> list[Delivery]:
+    totals = Meter.objects.filter(kind=Meter.Kind.TOTAL).select_related("building")
+    meters = {meter.building.site: meter for meter in totals}
+    return [
+        Delivery(site, _unsent(site, meters.get(site.site), now))
+        for site in (*ESTABLISHED, *_newcomers(meters, now))
+    ]
+
+
+@transaction.atomic
+def deliver(delivery: Delivery, now: datetime, *, notify: bool = True) -> Change:
+    building = Building.objects.filter(site=delivery.site.site).first() or _enrol(delivery.site, now)
+    return store_readings(building, delivery.channels, now=now, notify=notify)
+
+
+def _newcomers(meters: dict[str, Meter], now: datetime) -> list[Site]:
+    """Return those that have joined, and the next one if none of them is new any more."""
+    sites = []
+    for site in map(newcomer, count()):
+        sites.append(site)
+        meter = meters.get(site.site)
+        if meter is None or meter.readings_start is None or now - meter.readings_start < _NEWCOMER_UNTIL:
+            break
+    return sites
+
+
+def _unsent(site: Site, meter: Meter | None, now: datetime) -> Channels:
+    if meter and meter.readings_end:
+        start = max(meter.readings_end, now - HISTORY)
+    else:
+        start = now - (HISTORY if site in ESTABLISHED else NEWCOMER_HISTORY)
+    first = -(-to_minute(start) // site.minutes)
+    stop = to_minute(troubles.reported_until(site, now)) // site.minutes
+    if stop <= first:
+        return {}
+    grid = Grid(from_minute(first * site.minutes), site.minutes, stop - first)
+    return simulate(site, grid, troubles.broken_down(site, grid, now))
+
+
+def _enrol(site: Site, now: datetime) -> Building:
+    building = Building.objects.create(
+        site=site.site,
+        name=site.name,
+        use=site.use.name,
+        timezone=site.region.timezone,
+        country=site.region.country,
+        subdivision=site.region.subdivision,
+        latitude=site.region.latitude,
+        longitude=site.region.longitude,
+        simulated=True,
+    )
+    reviewed_at = now if site.reviewed else None
+    for fields in site.resources:
+        building.resources.create(programme=Programme.default(), reviewed_at=reviewed_at, **fields)
+    for name, rated_kw in site.appliances:
+        building.appliances.create(name=name, rated_kw=rated_kw)
+    return building

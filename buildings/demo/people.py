@@ -1,0 +1,24 @@
+"""The demo's sign-ins."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from buildings.portfolio.models import Building, Role, User
+from buildings.portfolio.people import issue_token
+
+OWNED_SITES = ("quillgate-house", "harrowmere-hotel", "frostwick-cold-store", "brackwater-leisure-centre")
+_TOKEN_NAME = "Printed by the demo"
+
+
+@transaction.atomic
+def prepare_sign_in(username: str, role: str, password: str, now: datetime) -> str:
+    """Make the sign-in work as printed, whatever a visitor did to it, and return a new API token."""
+    user, _ = User.objects.update_or_create(username=username, defaults={"role": role, "is_active": True})
+    if not (user.password and user.check_password(password)):  # Setting it afresh would end its sessions.
+        user.set_password(password)
+        user.save()
+    if role == Role.OWNER and not user.buildings.exists():
+        user.buildings.set(Building.objects.filter(site__in=OWNED_SITES))
+    user.tokens.filter(name=_TOKEN_NAME).delete()
+    return issue_token(user, now=now, name=_TOKEN_NAME)

@@ -1,0 +1,30 @@
+from typing import Any
+
+from django.core.management import CommandParser
+
+from buildings.portfolio.models import User
+from portal.management.base import FlexdeskCommand
+from portal.serving import site
+from portal.serving.address import DEFAULT_PORT, LOOPBACK, port_number
+
+
+class Command(FlexdeskCommand):
+    help = "Run the web server, the workers and the scheduler, until Ctrl-C."
+    needs_database = False  # It is prepared once the port and the home are known to be free.
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--port", type=port_number, default=DEFAULT_PORT, metavar="N", help="(8000)")
+        parser.add_argument(
+            "--host", default=LOOPBACK, metavar="H", help="0.0.0.0 for every address (127.0.0.1)"
+        )
+
+    def run(self, **options: Any) -> None:
+        with site.claimed(options["host"], options["port"]) as listener:
+            if not User.objects.exists():
+                self.report("Nobody can sign in yet. Add the first user: flexdesk adduser NAME --role admin")
+                self.report("In a checkout, `./run` stands for `flexdesk`.")
+            site.serve(listener, options["host"], self._announce)
+
+    def _announce(self, url: str) -> None:
+        self.stdout.write(f"Flexdesk is serving at {url} (Ctrl-C stops it)")
+        self.stdout.flush()

@@ -1,0 +1,61 @@
+"""The steps that `serve` and `demo` share."""
+
+import signal
+import socket
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from celery import current_app
+from django.conf import settings
+from django.db import connection
+from django.utils import timezone
+from filelock import FileLock, Timeout
+
+from buildings.errors import InputError
+from buildings.jobs.queue import resume
+from portal.database import prepare_database, prepare_home
+from portal.serving import address
+from portal.serving.processes import site_processes
+from portal.serving.supervisor import supervise
+
+
+@contextmanager
+def claimed(host: str, port: int) -> Iterator[socket.socket]:
+    """Hold the port and the home, with the database ready. Ctrl-C or SIGTERM leaves the block quietly."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), address.reserve(host, port) as listener, _only_server_of_home():
+        _check_broker()
+        prepare_database()
+        yield listener
+
+
+def serve(listener: socket.socket, host: str, announce: Callable[[str], None]) -> None:
+    """Run the site until a signal stops it. `announce` gets its address."""
+    resume(timezone.now())
+    connection.close()
+    address.start_listening(listener)
+    supervise(site_processes(listener, host), on_started=lambda: announce(address.url_of(listener)))
+
+
+@contextmanager
+def _only_server_of_home() -> Iterator[None]:
+    prepare_home()
+    try:
+        lock = FileLock(settings.HOME / "serve.lock").acquire(blocking=False)
+    except Timeout:
+        raise InputError(
+            f"Flexdesk is already running in {settings.HOME}. Stop it, or set another FLEXDESK_HOME."
+        ) from None
+    with lock:
+        yield
+
+
+def _check_broker() -> None:
+    try:
+        with current_app.connection_for_write() as broker:
+            broker.ensure_connection(max_retries=0)
+    except Exception as error:  # Each broker and each missing driver fails in its own way.
+        raise InputError(
+            f"Cannot use the broker: {str(error).strip(' .')}. CELERY_BROKER_URL must name a running "
+            "Redis (redis://) or RabbitMQ (amqp://). Unset it to use the embedded broker."
+        ) from error

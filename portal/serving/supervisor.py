@@ -1,0 +1,90 @@
+"""Keeping a set of processes running until told to stop."""
+
+import logging
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+logger = logging.getLogger(__name__)
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+GRACE_SECONDS = 4.0  # To finish a job or a request, before being killed.
+STEADY_SECONDS = 30.0  # A child that dies sooner waits twice as long each time, up to this.
+_CHECK_SECONDS = 0.2
+_IMPORT_ROOT = Path(__file__).resolve().parents[2]
+
+
+@dataclass
+class Child:
+    name: str
+    arguments: Sequence[str]  # As they would follow `python -m`.
+    environment: Mapping[str, str]
+    descriptors: Sequence[int] = ()
+
+    def __post_init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._start_at = self._pause_seconds = 0.0
+
+    def keep_running(self) -> None:
+        now = time.monotonic()
+        if self._process and (status := self._process.poll()) is not None:
+            self.reap(deadline=now)
+            was_steady = now - self._start_at > STEADY_SECONDS
+            self._pause_seconds = 0.0 if was_steady else min(max(2 * self._pause_seconds, 1), STEADY_SECONDS)
+            self._start_at = now + self._pause_seconds
+            logger.warning("The %s ended with status %s, and will be started again.", self.name, status)
+        if self._process is None and now >= self._start_at:
+            self._process = self._start()
+
+    def ask_to_stop(self) -> None:
+        if self._process:
+            self._process.terminate()
+
+    def reap(self, deadline: float) -> None:
+        if self._process:
+            with self._process as process:
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(max(deadline - time.monotonic(), 0))
+                process.kill()
+            self._process = None
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        return subprocess.Popen(
+            [sys.executable, "-m", "portal.serving.child", *self.arguments],
+            cwd=_IMPORT_ROOT,  # Celery imports from the working directory before anywhere else.
+            env=self.environment,
+            stdin=subprocess.PIPE,
+            stdout=sys.__stderr__,
+            pass_fds=self.descriptors,
+            process_group=0,  # Ctrl-C reaches the supervisor alone, which then stops each in order.
+        )
+
+
+def supervise(children: Sequence[Child], on_started: Callable[[], None]) -> None:
+    """Return once a signal has come and every child has ended."""
+    received: list[int] = []
+    for number in STOP_SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+            signal.signal(number, lambda number, _: received.append(number))
+    try:
+        _keep_running(children)
+        on_started()
+        while not received:
+            _keep_running(children)
+            time.sleep(_CHECK_SECONDS)
+    finally:
+        for child in children:
+            child.ask_to_stop()
+        deadline = time.monotonic() + GRACE_SECONDS
+        for child in children:
+            child.reap(deadline)
+
+
+def _keep_running(children: Sequence[Child]) -> None:
+    for child in children:
+        child.keep_running()

@@ -1,0 +1,29 @@
+"""The web server's process. Its argument is the descriptor of a socket that the supervisor holds open."""
+
+import logging
+import socket
+import sys
+
+import waitress
+from django.conf import settings
+
+from portal.wsgi import application
+
+THREADS = 4
+
+
+def main() -> None:
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # It warns whenever a request has to wait.
+    waitress.serve(
+        application,
+        sockets=[socket.socket(fileno=int(sys.argv[1]))],
+        threads=THREADS,
+        ident="Flexdesk",
+        # Above Django's limit, whose refusal explains itself.
+        max_request_body_size=10 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
+        _quiet=True,
+    )
+
+
+if __name__ == "__main__":
+    main()

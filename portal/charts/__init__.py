@@ -1,0 +1,1 @@
+"""Plotly figures as plain dicts. static/portal/charts.js draws them."""

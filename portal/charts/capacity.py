@@ -1,0 +1,36 @@
+"""Scheduled against actual availability."""
+
+import numpy as np
+
+from buildings.schedules.capacity import Capacity
+from forecasting.series.grid import Period
+from portal.charts.figures import Figure, TimeChart, widened
+from portal.ui.focus import Focus
+
+
+def capacity_chart(
+    capacity: Capacity, focus: Focus, *, with_firm: bool = False, highlight: Period | None = None
+) -> Figure | None:
+    chart = TimeChart(capacity.grid, focus.zone, "Availability")
+    scheduled_kw, estimated_kw = capacity.scheduled_kw, capacity.estimated_kw
+    chart.band("Expected range", capacity.firm_kw, capacity.high_kw, "range")
+    # The estimate takes unreported buildings as on schedule, so late data is never shaded.
+    short = widened(estimated_kw < scheduled_kw)
+    chart.band(
+        "Shortfall", np.where(short, np.minimum(estimated_kw, scheduled_kw), np.nan), scheduled_kw, "short"
+    )
+    chart.line("Expected", capacity.expected_kw, "expected", width=1.25, dash="dot")
+    if with_firm:
+        chart.line("Firm", capacity.firm_kw, "scheduled", width=1.25, dash="dash")
+    chart.line("Scheduled", scheduled_kw, "scheduled")
+    incomplete = widened(np.isnan(capacity.actual_kw) & ~np.isnan(estimated_kw))
+    chart.line("Actual, estimated", np.where(incomplete, estimated_kw, np.nan), "actual", dash="3px,2px")
+    chart.line("Actual", capacity.actual_kw, "actual")
+    if highlight:
+        chart.highlight(highlight)
+    mark_present(chart, focus)
+    return chart.figure()
+
+
+def mark_present(chart: TimeChart, focus: Focus) -> None:
+    chart.mark(focus.clock, "End of readings" if focus.is_historic else "Now")

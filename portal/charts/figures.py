@@ -1,0 +1,124 @@
+"""The parts of a chart over time. Colours are the style sheet's, named by what they mean."""
+
+import html
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from forecasting.series.grid import Flags, Floats, Grid, Ints, Period, index_of, minutes_of, to_minute
+
+Figure = dict[str, Any]
+
+
+def colour(meaning: str) -> str:
+    return f"var(--chart-{meaning})"
+
+
+def plain(text: str) -> str:
+    """Plotly reads labels as HTML, so pass anything a user wrote through this."""
+    return html.escape(text, quote=False)
+
+
+def numbers(values: Floats) -> list[float | None]:
+    """JSON has no NaN, and Plotly draws null as a gap."""
+    return [None if value != value else value for value in np.round(values, 3).tolist()]
+
+
+def wall_clock(minutes: Ints, zone: str) -> list[str]:
+    """Plotly ignores offsets, so times go to it as the zone's clock shows them.
+
+    Autumn's repeated hour is drawn at double speed, so that no line runs backwards.
+    """
+
+    def offsets(at: Ints) -> Ints:
+        return minutes_of(index_of(at).tz_convert(zone).tz_localize(None).tz_localize("UTC")) - at
+
+    before, after = offsets(minutes - 60), offsets(minutes + 60)
+    wall = minutes + offsets(minutes)
+    for position in np.flatnonzero(after < before):
+        wall[position] = minutes[position] + round(offsets(minutes[position] + np.arange(-60, 60)).mean())
+    return [text.replace("T", " ") for text in np.datetime_as_string(wall.astype("datetime64[m]")).tolist()]
+
+
+class TimeChart:
+    """Lines and bands on one grid. What is added later is drawn on top."""
+
+    def __init__(self, grid: Grid, zone: str, axis_title: str, unit: str = "kW") -> None:
+        self._grid, self._zone, self._unit = grid, zone, unit
+        self._times = wall_clock(grid.start_minutes, zone)
+        self._traces: list[Figure] = []
+        self._layout: Figure = {
+            "xaxis": {
+                "type": "date",
+                "title": {"text": f"Time in {zone}"},
+                "range": [self._times[0], self._times[-1]],
+            },
+            "yaxis": {
+                "title": {"text": f"{axis_title}, {unit}"},
+                "rangemode": "tozero" if unit == "kW" else "normal",
+            },
+            "shapes": [],
+            "annotations": [],
+        }
+
+    def line(self, name: str, values: Floats, meaning: str, *, width: float = 2, dash: str = "solid") -> None:
+        known = ~np.isnan(values)
+        if not known.any():
+            return
+        decimals = 0 if np.nanmax(np.abs(values)) >= 100 else 1
+        trace = {
+            "name": plain(name),
+            "y": numbers(values),
+            "mode": "lines",
+            "line": {"color": colour(meaning), "width": width, "dash": dash},
+            "hovertemplate": f"%{{y:,.{decimals}f}} {self._unit}",
+        }
+        alone = known & ~_beside(known)
+        if alone.any():  # A line needs two points.
+            marker = {"size": (alone * 5).tolist(), "opacity": 1, "line": {"width": 0}}
+            trace |= {"mode": "lines+markers", "marker": marker}
+        self._traces.append(trace)
+
+    def band(self, name: str, low: Floats, high: Floats, meaning: str) -> None:
+        """Shade between two series, as one outline for each unbroken stretch."""
+        known = ~np.isnan(low) & ~np.isnan(high)
+        times: list[str | None] = []
+        outline: list[float | None] = []
+        for first, end in np.flatnonzero(np.diff(known, prepend=False, append=False)).reshape(-1, 2):
+            times += [*self._times[first:end], *reversed(self._times[first:end]), None]
+            outline += [*numbers(high[first:end]), *reversed(numbers(low[first:end])), None]
+        if times:
+            shading = {"mode": "none", "fill": "toself", "fillcolor": colour(meaning), "hoverinfo": "skip"}
+            self._traces.append({"name": plain(name), "x": times, "y": outline} | shading)
+
+    def mark(self, moment: datetime, label: str) -> None:
+        if not self._grid.start <= moment <= self._grid.end:
+            return
+        (at,) = wall_clock(np.array([to_minute(moment)]), self._zone)
+        rule = {"color": colour("marker"), "width": 1}
+        self._layout["shapes"].append(
+            {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1, "line": rule}
+        )
+        place = {"x": at, "yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top"}
+        self._layout["annotations"].append(place | {"text": plain(label), "showarrow": False})
+
+    def highlight(self, period: Period) -> None:
+        start, end = wall_clock(np.array([to_minute(moment) for moment in period]), self._zone)
+        area = {"type": "rect", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
+        look = {"fillcolor": colour("period"), "line": {"width": 0}, "layer": "below"}
+        self._layout["shapes"].append(area | look)
+
+    def figure(self) -> Figure | None:
+        """Return None with nothing to draw. Traces without times of their own share `x`."""
+        return {"x": self._times, "data": self._traces, "layout": self._layout} if self._traces else None
+
+
+def widened(flags: Flags) -> Flags:
+    """Take in each neighbour, so that a stretch joins up with what lies on either side."""
+    return flags | _beside(flags)
+
+
+def _beside(flags: Flags) -> Flags:
+    padded = np.pad(flags, 1)
+    return padded[:-2] | padded[2:]

@@ -1,0 +1,36 @@
+"""A building's meters, with their forecasts."""
+
+from dataclasses import dataclass
+
+from buildings.forecasts.stored import StoredForecast, forecast_over
+from buildings.metering import blocks
+from buildings.metering.models import Meter
+from forecasting.series.grid import Floats, Grid
+from portal.charts.capacity import mark_present
+from portal.charts.figures import Figure, TimeChart
+from portal.ui.focus import Focus
+
+
+@dataclass(frozen=True)
+class MeterChart:
+    meter: Meter
+    metered: Floats
+    forecast: StoredForecast | None
+    figure: Figure | None
+
+    @property
+    def size(self) -> str:
+        return "low" if self.meter.kind == Meter.Kind.TEMPERATURE else ""
+
+
+def meter_chart(meter: Meter, grid: Grid, focus: Focus, *, with_forecast: bool = True) -> MeterChart:
+    is_load = meter.kind != Meter.Kind.TEMPERATURE
+    metered = blocks.read(meter, grid.start, grid.end).mean_over(grid)
+    forecast = forecast_over(meter, grid) if with_forecast and is_load else None
+    chart = TimeChart(grid, focus.zone, str(meter) if is_load else "Outdoors", meter.unit)
+    if forecast:
+        chart.band("Forecast range, p10 to p90", forecast.p10_kw, forecast.p90_kw, "range")
+        chart.line("Forecast", forecast.kw, "expected", width=1.25, dash="dot")
+    chart.line("Metered", metered, "actual" if is_load else "temperature", width=1.75)
+    mark_present(chart, focus)
+    return MeterChart(meter, metered, forecast, chart.figure())

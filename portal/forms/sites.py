@@ -1,0 +1,128 @@
+"""Forms for buildings, what is in them, programmes and tolerances."""
+
+from calendar import day_name
+from typing import Any
+
+from django import forms
+from django.utils.html import format_html
+
+from buildings.portfolio.models import Appliance, Building, PortfolioSettings, Programme, Resource
+from buildings.portfolio.validators import timezone_names
+from forecasting.series.calendars import check_region
+
+_TOLERANCES = ["tolerance_kw", "tolerance_pct", "duration_minutes"]
+_KINDS_THAT_USE = {
+    "rated_kw": "generator,battery",
+    "longest_run_minutes": "generator,battery",
+    "stored_kwh": "battery",
+    "share_pct": "flexible_load",
+    "floor_kw": "flexible_load",
+    "level_kw": "firm_service_level",
+}
+
+
+def _zone_select(blank_label: str) -> forms.Select:
+    return forms.Select(
+        choices=lambda: [("", blank_label), *((name, name) for name in sorted(timezone_names()))]
+    )
+
+
+def _time_input() -> forms.TimeInput:
+    return forms.TimeInput({"type": "time"}, format="%H:%M")
+
+
+class BuildingForm(forms.ModelForm):
+    headings = {"name": "Building", "timezone": "Place", "tolerance_kw": "Alerts"}
+
+    class Meta:
+        model = Building
+        fields = [
+            *["name", "site", "use", "simulated"],
+            *["timezone", "country", "subdivision", "latitude", "longitude"],
+            *_TOLERANCES,
+            "silent_after_minutes",
+        ]
+        widgets = {"timezone": _zone_select("Choose a zone")}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["site"].disabled = self.instance.pk is not None  # Meters and files go by it.
+
+    def clean_country(self) -> str:
+        return self.cleaned_data["country"].upper()
+
+    def clean(self) -> None:
+        super().clean()
+        if {"country", "subdivision"} & set(
+            self.changed_data
+        ):  # A file may have brought one that is unknown.
+            try:
+                check_region(self.cleaned_data.get("country", ""), self.cleaned_data.get("subdivision", ""))
+            except ValueError as error:
+                self.add_error("country", str(error))
+
+
+class _InBuildingForm(forms.ModelForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field = self.fields["building"]
+        assert isinstance(field, forms.ModelChoiceField)
+        if self.instance.pk:  # Its schedules and readings belong to that building.
+            field.queryset, field.disabled = Building.objects.filter(pk=self.instance.building_id), True
+
+
+class ResourceForm(_InBuildingForm):
+    headings = {"building": "Resource", "kind": "Rule", "weekdays": "Hours"}
+    weekdays = forms.TypedMultipleChoiceField(
+        label="Days", choices=list(enumerate(day_name)), coerce=int, widget=forms.CheckboxSelectMultiple
+    )
+
+    class Meta:
+        model = Resource
+        fields = [
+            "building",
+            "name",
+            "programme",
+            "kind",
+            *_KINDS_THAT_USE,
+            "weekdays",
+            "available_from",
+            "available_until",
+        ]
+        widgets = {"available_from": _time_input(), "available_until": _time_input()} | {
+            name: forms.NumberInput({"data-shown-when": f"kind={kinds}"})
+            for name, kinds in _KINDS_THAT_USE.items()
+        }
+
+
+class ApplianceForm(_InBuildingForm):
+    class Meta:
+        model = Appliance
+        fields = ["building", "name", "rated_kw"]
+
+
+class ProgrammeForm(forms.ModelForm):
+    class Meta:
+        model = Programme
+        fields = ["name", "timezone", "gate_time", "gate_days_before", "interval_minutes", "call_minutes"]
+        widgets = {"timezone": _zone_select("Each building's own"), "gate_time": _time_input()}
+
+
+class TolerancesForm(forms.ModelForm):
+    class Meta:
+        model = PortfolioSettings
+        fields = _TOLERANCES
+
+
+class DeleteBuildingForm(forms.Form):
+    site = forms.CharField(label="Site id")
+
+    def __init__(self, building: Building, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._site = building.site
+        self.fields["site"].help_text = format_html("Type <code>{}</code> to confirm.", building.site)
+
+    def clean_site(self) -> str:
+        if self.cleaned_data["site"] != self._site:
+            raise forms.ValidationError("That is not this building's site id.")
+        return self._site

@@ -1,0 +1,1 @@
+"""What every page is built from: guards, tables, formatting and navigation."""

@@ -1,0 +1,72 @@
+"""Tables of resources and appliances, for one building or for all."""
+
+from calendar import day_abbr
+
+from django.db.models import QuerySet
+
+from buildings.portfolio.models import Appliance, Resource
+from portal.ui import cells
+from portal.ui.formatting import number, power
+from portal.ui.tables import Column, Table
+
+
+def resource_table(resources: QuerySet[Resource], *, editable: bool, with_building: bool = False) -> Table:
+    def name(resource: Resource) -> str:
+        is_editable = editable and not resource.retired_at
+        return cells.link(resource.name, "admin-resource", resource.pk) if is_editable else resource.name
+
+    columns = [
+        Column("Resource", "name", show=name),
+        *cells.building_columns(lambda resource: resource.building, shown=with_building),
+        Column("Status", "status", _status, lambda resource: cells.badge(_status(resource))),
+        Column("", "kind"),
+        Column("Rule", "rule", _rule),
+        Column("Hours", "hours", _hours),
+        Column("Programme", "programme"),
+    ]
+    rows = resources.select_related("building", "programme").order_by("building__name", "pk")
+    empty = "No resources. Nothing is scheduled for a building until an admin gives it one."
+    return Table("resources", "Resources", columns, rows, empty)
+
+
+def appliance_table(appliances: QuerySet[Appliance], *, editable: bool, with_building: bool = False) -> Table:
+    def name(appliance: Appliance) -> str:
+        return cells.link(appliance.name, "admin-appliance", appliance.pk) if editable else appliance.name
+
+    columns = [
+        Column("Appliance", "name", show=name),
+        *cells.building_columns(lambda appliance: appliance.building, shown=with_building),
+        Column("Rated power, kW", "rated_kw"),
+    ]
+    rows = appliances.select_related("building").order_by("building__name", "name", "pk")
+    return Table(
+        "appliances", "Appliances", columns, rows, "No appliances are listed. An admin can add them."
+    )
+
+
+def _status(resource: Resource) -> str:
+    return "retired" if resource.retired_at else "indicative" if resource.is_indicative else "reviewed"
+
+
+def _rule(resource: Resource) -> str:
+    if resource.kind == Resource.Kind.FLEXIBLE_LOAD:
+        floor = f", down to {power(resource.floor_kw)}" if resource.floor_kw else ""
+        return f"Sheds {resource.share_pct:g}% of flexible load{floor}"
+    if resource.kind == Resource.Kind.FIRM_SERVICE_LEVEL:
+        return f"Brings the load down to {power(resource.level_kw)}"
+    limit = "the whole load" if resource.rated_kw is None else f"up to {power(resource.rated_kw)}"
+    parts = [f"{resource.get_kind_display()} that carries {limit}"]
+    if resource.kind == Resource.Kind.BATTERY:
+        parts.append(f"from {number(resource.stored_kwh)} kWh")
+    if resource.longest_run_minutes:
+        parts.append(f"for {resource.longest_run_minutes:,} min at most")
+    return ", ".join(parts)
+
+
+def _hours(resource: Resource) -> str:
+    weekdays = sorted(resource.weekdays)
+    named = {(0, 1, 2, 3, 4, 5, 6): "Every day", (0, 1, 2, 3, 4): "Weekdays", (): "Never"}
+    days = named.get(tuple(weekdays)) or ", ".join(day_abbr[day] for day in weekdays)
+    if resource.available_from == resource.available_until:
+        return f"{days}, all day"
+    return f"{days}, {resource.available_from:%H:%M} to {resource.available_until:%H:%M}"

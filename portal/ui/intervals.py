@@ -1,0 +1,39 @@
+"""The figures behind a chart, as a table with a row for each interval."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from buildings.schedules.capacity import Capacity
+from forecasting.series.grid import Floats, Grid
+from portal.ui.tables import Column, Table
+
+Series = Mapping[tuple[str, str], Floats]  # By heading and field, as in a Column.
+
+
+def interval_table(name: str, title: str, grid: Grid, zone: str, series: Series) -> Table:
+    def start(position: int) -> datetime:
+        return grid.start_of(position).astimezone(ZoneInfo(zone))
+
+    def reader(values: Floats) -> Callable[[int], float]:
+        return lambda position: float(values[position])
+
+    columns = [
+        Column("From", "timestamp", start, lambda position: f"{start(position):%H:%M %Z}"),
+        *(Column(heading, field, reader(values)) for (heading, field), values in series.items()),
+    ]
+    return Table(name, title, columns, range(grid.count), page_size=100)
+
+
+def capacity_intervals(capacity: Capacity, zone: str) -> Table:
+    series = {
+        ("Scheduled, kW", "scheduled_kw"): capacity.scheduled_kw,
+        ("Firm, kW", "firm_kw"): capacity.firm_kw,
+        ("Expected, kW", "expected_kw"): capacity.expected_kw,
+        ("", "high_kw"): capacity.high_kw,
+        ("Actual, kW", "actual_kw"): capacity.actual_kw,
+        ("", "estimated_kw"): capacity.estimated_kw,
+        ("", "unreported_kw"): capacity.unreported_kw,
+        ("", "deviation_kw"): capacity.deviation_kw,
+    }
+    return interval_table("capacity", "By interval", capacity.grid, zone, series)

@@ -1,0 +1,35 @@
+"""The answer at the top of a page, in a sentence."""
+
+import math
+from dataclasses import dataclass
+
+from buildings.portfolio.models import Tolerances
+from buildings.schedules.standings import Position
+from portal.ui.formatting import local, power, when
+
+
+@dataclass(frozen=True)
+class Verdict:
+    tone: str  # good, warn, bad, or unknown
+    headline: str
+    detail: str
+
+
+def verdict_on(position: Position, tolerances: Tolerances, zone: str) -> Verdict:
+    if position.start is None:
+        return Verdict("unknown", "This day is still ahead", "There are no readings to compare with yet.")
+    interval = f"the interval from {when(local(position.start, zone))}"
+    if math.isnan(position.scheduled_kw):
+        return Verdict("unknown", "Nothing is scheduled", f"No schedule covers {interval}.")
+    if math.isnan(position.actual_kw):
+        detail = f"Too few have come in to judge {interval}. Late data is not a shortfall."
+        return Verdict("unknown", "Waiting for readings", detail)
+    gap = power(abs(position.deviation_kw))
+    detail = f"In {interval}."
+    if position.is_estimate:
+        detail += " Estimated: buildings that have not reported count as on schedule."
+    if position.deviation_kw >= 0:
+        return Verdict("good", f"On schedule, with {gap} to spare", detail)
+    if position.is_short(tolerances):
+        return Verdict("bad", f"{gap} short of the schedule", detail)
+    return Verdict("warn", f"{gap} under the schedule, within tolerance", detail)

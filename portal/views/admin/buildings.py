@@ -1,0 +1,103 @@
+"""Admin: buildings, and the tolerances of the portfolio as a whole."""
+
+from django.db import transaction
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from buildings.metering.importing import add_indicative_resource
+from buildings.portfolio.models import Building, PortfolioSettings
+from buildings.schedules.triggers import request_plan
+from portal.forms.sites import BuildingForm, DeleteBuildingForm, TolerancesForm
+from portal.ui import cells
+from portal.ui.guards import admin_only
+from portal.ui.query import asked_text
+from portal.ui.responses import done, form_page, submitted
+from portal.ui.tables import Column, Table
+from portal.views.admin.common import row_or_new, section_page
+
+
+@admin_only
+@require_safe
+def building_list(request: HttpRequest) -> HttpResponse:
+    search = asked_text(request, "q")
+    columns = [
+        Column("Building", "name", show=lambda row: cells.link(row.name, "admin-building", row.pk)),
+        Column("Site id", "site"),
+        Column("Time zone", "timezone"),
+        Column("Use", "use"),
+        *(Column("", field) for field in ("country", "subdivision", "latitude", "longitude", "simulated")),
+        Column("Alerts on a deviation of", "", show=_tolerances),
+        *(
+            Column("", field)
+            for field in ("tolerance_kw", "tolerance_pct", "duration_minutes", "silent_after_minutes")
+        ),
+    ]
+    rows = Building.objects.filter(Q(name__icontains=search) | Q(site__icontains=search))
+    table = Table(
+        "buildings", "Buildings", columns, rows, "No buildings. Add one, or run flexdesk load FOLDER."
+    )
+    return section_page(
+        request, table, "Each is one connection to the grid.", noun="building", searchable=True
+    )
+
+
+@admin_only
+def edit_building(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    building = row_or_new(Building.objects.all(), pk)
+    title = f"Edit {building}" if building else "Add a building"
+    form = BuildingForm(submitted(request), instance=building)
+    if not form.is_valid():
+        remove = pk and reverse("admin-building-remove", args=[pk])
+        return form_page(request, form, title=title, back=reverse("admin-buildings"), remove=remove)
+    with transaction.atomic():
+        saved = form.save(commit=False)
+        # Only the form's fields, so that what arriving readings have just changed is kept.
+        saved.save(update_fields=list(form.fields) if building else None)
+        if building is None:
+            add_indicative_resource(saved, has_flexible_meter=False)
+        request_plan(saved, timezone.now())
+    if building:
+        return done(request, f"Saved {saved}.", "admin-buildings")
+    return done(request, f"Added {saved}, with an indicative resource to review.", "building", saved.site)
+
+
+@admin_only
+def remove_building(request: HttpRequest, pk: int) -> HttpResponse:
+    building = get_object_or_404(Building, pk=pk)
+    form = DeleteBuildingForm(building, submitted(request))
+    if form.is_valid():
+        building.delete()
+        return done(request, f"Deleted {building}.", "admin-buildings")
+    intro = (
+        "Its readings, forecasts, alerts and schedules, frozen ones too, are deleted for good. "
+        "To stop scheduling it and keep its record, retire its resources instead."
+    )
+    back = reverse("admin-building", args=[pk])
+    return form_page(
+        request,
+        form,
+        title=f"Delete {building}?",
+        intro=intro,
+        submit="Delete for good",
+        danger=True,
+        back=back,
+    )
+
+
+@admin_only
+def edit_tolerances(request: HttpRequest) -> HttpResponse:
+    form = TolerancesForm(submitted(request), instance=PortfolioSettings.current())
+    if form.is_valid():
+        form.save()
+        return done(request, "Saved the portfolio's tolerances.", "admin-tolerances")
+    return render(request, "admin_pages/tolerances.html", {"form": form})
+
+
+def _tolerances(building: Building) -> str:
+    return (
+        f"{building.tolerance_kw:g} kW and {building.tolerance_pct:g}%, for {building.duration_minutes} min"
+    )

@@ -1,0 +1,87 @@
+"""One alert, its evidence, and what people do about it."""
+
+from datetime import timedelta
+
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.views.decorators.http import require_POST, require_safe
+
+from buildings.alerts import actions
+from buildings.alerts.models import Alert
+from buildings.portfolio.access import may_operate, visible, visible_buildings
+from buildings.schedules.capacity import capacity_table, days_grid, schedules_of
+from forecasting.series.grid import local_day
+from portal.charts.capacity import capacity_chart
+from portal.forms.alerts import SNOOZE_HOURS, NoteForm, SnoozeForm
+from portal.ui.alert_lists import alert_labels
+from portal.ui.focus import DAY, WEEK, building_focus, portfolio_focus
+from portal.ui.guards import signed_in, staff_only
+from portal.ui.intervals import capacity_intervals
+from portal.ui.responses import done, page
+
+
+@require_safe
+def alert_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    return _detail_page(request, _alert_or_404(request, pk), NoteForm())
+
+
+@require_POST
+def acknowledge(request: HttpRequest, pk: int) -> HttpResponse:
+    alert = _alert_or_404(request, pk)
+    actions.acknowledge(alert, by=signed_in(request), now=timezone.now())
+    return done(request, f"Acknowledged: {alert}.", "alert", pk)
+
+
+@staff_only
+@require_POST
+def snooze(request: HttpRequest, pk: int) -> HttpResponse:
+    alert, form = _alert_or_404(request, pk), SnoozeForm(request.POST)
+    if not form.is_valid():
+        raise BadRequest("That is not one of the lengths on offer.")
+    hours = form.cleaned_data["hours"]
+    actions.snooze(alert, until=timezone.now() + timedelta(hours=hours) if hours else None)
+    return done(
+        request, f"Snoozed for {SNOOZE_HOURS[hours]}." if hours else "No longer snoozed.", "alert", pk
+    )
+
+
+@staff_only
+@require_POST
+def add_note(request: HttpRequest, pk: int) -> HttpResponse:
+    alert, form = _alert_or_404(request, pk), NoteForm(request.POST)
+    if not form.is_valid():
+        return _detail_page(request, alert, form)
+    actions.add_note(alert, form.cleaned_data["text"], by=signed_in(request), now=timezone.now())
+    return done(request, "Note added.", "alert", pk)
+
+
+def _alert_or_404(request: HttpRequest, pk: int) -> Alert:
+    return get_object_or_404(visible(Alert.objects.select_related("building"), request.user), pk=pk)
+
+
+def _detail_page(request: HttpRequest, alert: Alert, form: NoteForm) -> HttpResponse:
+    if alert.building:
+        focus, schedules = building_focus(request, alert.building), schedules_of([alert.building])
+    else:
+        buildings = visible_buildings(request.user)
+        focus, schedules = portfolio_focus(request, buildings), schedules_of(buildings)
+    end = alert.resolved_at or focus.clock
+    last_day = local_day(end, focus.zone)
+    first_day = max(min(local_day(alert.started_at, focus.zone), last_day) - DAY, last_day - WEEK)
+    capacity = capacity_table(schedules, days_grid(schedules, first_day, last_day, focus.zone)).total()
+    context = {
+        "alert": alert,
+        "focus": focus,
+        "status": alert.status_at(focus.now),
+        "labels": alert_labels(alert),
+        "end": end,
+        "last_day": last_day,
+        "figure": capacity_chart(capacity, focus, highlight=(alert.started_at, end)),
+        "intervals": capacity_intervals(capacity, focus.zone),
+        "notes": alert.notes.select_related("author") if may_operate(request.user) else [],
+        "form": form,
+        "snooze_hours": SNOOZE_HOURS,
+    }
+    return page(request, "alerts/detail.html", context)

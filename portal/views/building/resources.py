@@ -1,0 +1,22 @@
+"""A building's Resources tab: what it can curtail, and when it cannot."""
+
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.http import require_safe
+
+from buildings.portfolio.access import may_administer
+from portal.ui.declarations import declaration_table
+from portal.ui.equipment import appliance_table, resource_table
+from portal.ui.guards import building_or_404
+from portal.ui.responses import page
+
+
+@require_safe
+def resources(request: HttpRequest, site: str) -> HttpResponse:
+    building, editable = building_or_404(request, site), may_administer(request.user)
+    context = {
+        "building": building,
+        "resources": resource_table(building.resources.all(), editable=editable),
+        "declarations": declaration_table([building]),
+        "appliances": appliance_table(building.appliances.all(), editable=editable),
+    }
+    return page(request, "building/resources.html", context)

@@ -51,66 +51,48 @@ def service_level(name: str, level_kw: float) -> ResourceFields:
 
 
 _SCHOOL_HOURS = {"weekdays": [0, 1, 2, 3, 4], "available_from": time(7), "available_until": time(18)}
-_OFFICE_PLANT = (("Chiller 1", 90), ("Chiller 2", 90), ("Air handling units", 65), ("Car chargers", 44))
-_SHOP_PLANT = (("Chilled cabinets", 70), ("Freezer pack", 55), ("Bakery ovens", 36))
-_COLD_PLANT = (("Compressor 1", 250), ("Compressor 2", 250), ("Blast freezer", 160), ("Condenser fans", 45))
-_HOTEL_PLANT = (("Heat pumps", 80), ("Laundry", 45), ("Water heaters", 36))
+# Appliances.
+_OFFICE = (("Chiller 1", 90), ("Chiller 2", 90), ("Air handling units", 65), ("Car chargers", 44))
+_SHOP = (("Chilled cabinets", 70), ("Freezer pack", 55), ("Bakery ovens", 36))
+_COLD = (("Compressor 1", 450), ("Compressor 2", 450), ("Blast freezer", 220), ("Condenser fans", 45))
+_HOTEL = (("Heat pumps", 80), ("Laundry", 45), ("Water heaters", 36))
 
 # Large, and available at all hours, so that a breakdown at any of them shows in the portfolio.
+# Their number must not make a round of turns a whole number of days, which a model would learn.
 ROUND_THE_CLOCK = (
-    Site("Aldermere General Hospital", uses.HOSPITAL, 880, 30, (generator(1000),)),
+    Site("Aldermere General Hospital", uses.HOSPITAL, 1050, 30, (generator(1200),)),
     Site(
-        "Frostwick Cold Store",
-        uses.COLD_STORE,
-        820,
-        15,
-        (flexible("Compressors", 90),),
-        appliances=_COLD_PLANT,
+        "Frostwick Cold Store", uses.COLD_STORE, 1250, 15, (flexible("Compressors", 100),), appliances=_COLD
     ),
-    Site("Kestrel Fen Data Centre", uses.DATA_CENTRE, 760, 5, (battery(250, 300), generator(350))),
-    Site("Ironbeck Mouldings", uses.FACTORY, 900, 15, (service_level("Moulding lines", 90),)),
-    Site("Ottermill Water Works", uses.WATER_WORKS, 720, 30, (service_level("High-lift pumps", 50),)),
-    Site(
-        "Veldhaven Cold Store", uses.COLD_STORE, 700, 15, (service_level("Freezer halls", 70),), NETHERLANDS
-    ),
-    Site("Thornlow Infirmary", uses.HOSPITAL, 740, 30, (generator(800),)),
-    Site("Zandermeer Dairy", uses.FACTORY, 780, 15, (generator(900),), NETHERLANDS),
+    Site("Kestrel Fen Data Centre", uses.DATA_CENTRE, 1020, 5, (battery(300, 400), generator(600))),
+    Site("Ironbeck Mouldings", uses.FACTORY, 1150, 15, (service_level("Moulding lines", 60),)),
+    Site("Zandermeer Dairy", uses.FACTORY, 1100, 15, (generator(1250),), NETHERLANDS),
 )
 # Small, and behind loggers that lose their connection.
 POORLY_CONNECTED = (
     Site("Larkfold Supermarket", uses.SUPERMARKET, 210, 15, (flexible("Refrigeration", 55),)),
-    Site("Harrowmere Hotel", uses.HOTEL, 240, 30, (flexible("Heat pumps", 70),), appliances=_HOTEL_PLANT),
+    Site("Harrowmere Hotel", uses.HOTEL, 240, 30, (flexible("Heat pumps", 70),), appliances=_HOTEL),
     Site("Wrenstead Academy", uses.SCHOOL, 190, 30, (flexible("Ventilation", 70, **_SCHOOL_HOURS),)),
 )
 OTHERS = (
     Site(
         "Quillgate House",
         uses.OFFICE,
-        620,
+        520,
         15,
-        (flexible("Cooling and fans", 60), battery(100, 200)),
-        appliances=_OFFICE_PLANT,
+        (flexible("Cooling", 60), battery(50, 100)),
+        appliances=_OFFICE,
     ),
-    Site("Saltmarsh Quay Offices", uses.OFFICE, 480, 30, (generator(500),)),
-    Site("Lindenkade Tower", uses.OFFICE, 540, 15, (service_level("Floors and plant", 120),), NETHERLANDS),
-    Site("Elmsworth Science Campus", uses.UNIVERSITY, 560, 60, (service_level("Laboratories", 190),)),
-    Site(
-        "Marlbrook Shopping Centre",
-        uses.SHOPPING_CENTRE,
-        640,
-        30,
-        (flexible("Air conditioning", 75, floor_kw=20),),
-    ),
-    Site(
-        "Tansy Cross Supermarket",
-        uses.SUPERMARKET,
-        300,
-        15,
-        (flexible("Refrigeration", 55),),
-        appliances=_SHOP_PLANT,
-    ),
+    Site("Saltmarsh Quay Offices", uses.OFFICE, 170, 30, (generator(200),)),
+    Site("Lindenkade Tower", uses.OFFICE, 280, 15, (service_level("Floors and plant", 130),), NETHERLANDS),
+    Site("Elmsworth Science Campus", uses.UNIVERSITY, 460, 60, (flexible("Ventilation", 50),)),
+    Site("Marlbrook Arcade", uses.SHOPPING_CENTRE, 440, 30, (flexible("Cooling", 75, floor_kw=20),)),
+    Site("Tansy Cross Supermarket", uses.SUPERMARKET, 300, 15, (flexible("Chillers", 55),), appliances=_SHOP),
+    Site("Ottermill Water Works", uses.WATER_WORKS, 190, 30, (service_level("High-lift pumps", 70),)),
+    Site("Veldhaven Cold Store", uses.COLD_STORE, 260, 15, (flexible("Compressors", 50),), NETHERLANDS),
+    Site("Thornlow Infirmary", uses.HOSPITAL, 340, 30, (battery(80, 160),)),
     Site("Sunnerby Solar Depot", uses.WAREHOUSE, 170, 10, (battery(40, 120),), solar_kw=420),
-    Site("Fernhollow School", uses.SCHOOL, 130, 60, (generator(150),), reviewed=False),
+    Site("Fernhollow School", uses.SCHOOL, 90, 60, (generator(100),), reviewed=False),
 )
 ESTABLISHED = (*ROUND_THE_CLOCK, *POORLY_CONNECTED, *OTHERS)
 
@@ -121,4 +103,4 @@ def newcomer(number: int) -> Site:
     """Return one of an endless chain of leisure centres, counted from 0."""
     lap, place = divmod(number, len(_NEW_PLACES))
     name = f"{_NEW_PLACES[place]} Leisure Centre" + (f" {lap + 1}" if lap else "")
-    return Site(name, uses.LEISURE_CENTRE, 140, 30, (generator(150),), reviewed=False)
+    return Site(name, uses.LEISURE_CENTRE, 90, 30, (generator(100),), reviewed=False)

@@ -3,6 +3,7 @@
 import os
 import sys
 
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
@@ -21,6 +22,7 @@ def main() -> None:
     if sys.argv[1:2] == ["demo"]:
         os.environ["FLEXDESK_DEMO"] = "1"  # The settings choose the home, so they must know first.
     try:
+        settings.INSTALLED_APPS  # noqa: B018  Left to itself, Django hides why its settings did not load.
         execute_from_command_line(["flexdesk", *sys.argv[1:]])
     except ImproperlyConfigured as error:
         sys.exit(f"Cannot start: {error}")

@@ -2,8 +2,12 @@
 
 import math
 import os
+from typing import Any
 
+import environ
 from django.core.exceptions import ImproperlyConfigured
+
+_DATABASE_SCHEMES = ("postgres:", "postgresql:", "psql:", "pgsql:", "sqlite:")
 
 
 def positive_seconds(variable: str, default: float) -> float:
@@ -15,3 +19,17 @@ def positive_seconds(variable: str, default: float) -> float:
     if not 0 < seconds <= 86_400:
         raise ImproperlyConfigured(f"{variable} must be seconds, above 0 and up to 86400, not {text!r}.")
     return seconds
+
+
+def database_at(url: str) -> dict[str, Any]:
+    """Return Django's settings for DATABASE_URL. No message repeats the URL, which may hold a password."""
+    try:
+        database = environ.Env.db_url_config(url) if url.startswith(_DATABASE_SCHEMES) else {}
+    except ValueError:
+        database = {}
+    if not database.get("NAME") or database["NAME"] == ":memory:":
+        raise ImproperlyConfigured(
+            "DATABASE_URL must be like postgres://USER:PASSWORD@HOST:PORT/NAME or sqlite:////PATH; "
+            "no other database has a driver here. Unset it to use the embedded one."
+        )
+    return dict(database)

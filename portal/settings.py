@@ -6,7 +6,7 @@ from typing import Any
 import environ
 from django.utils.functional import lazy
 
-from portal.environment import positive_seconds
+from portal.environment import database_at, positive_seconds
 from portal.home import forget_real_installation, home_path, is_demo, secret_key
 
 env = environ.Env()
@@ -56,7 +56,7 @@ ROOT_URLCONF = "portal.urls"
 # Storage
 
 DATABASES: dict[str, dict[str, Any]] = {
-    "default": env.db_url_config(env.str("DATABASE_URL"))
+    "default": database_at(env.str("DATABASE_URL"))
     if env.str("DATABASE_URL", "")
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "flexdesk.sqlite3"}
 }

@@ -1,0 +1,1 @@
+"""An app for real workers under test, with a job that can be caught at work."""

@@ -7,6 +7,8 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
+from portal.overview import overview
+
 INTERRUPTED = 130  # The shell's status for Ctrl-C.
 
 
@@ -23,7 +25,10 @@ def main() -> None:
         os.environ["FLEXDESK_DEMO"] = "1"  # The settings choose the home, so they must know first.
     try:
         settings.INSTALLED_APPS  # noqa: B018  Left to itself, Django hides why its settings did not load.
-        execute_from_command_line(["flexdesk", *sys.argv[1:]])
+        if sys.argv[1:] in ([], ["-h"], ["--help"]):
+            print(overview())
+        else:
+            execute_from_command_line(["flexdesk", *sys.argv[1:]])
     except ImproperlyConfigured as error:
         sys.exit(f"Cannot start: {error}")
     except KeyboardInterrupt:

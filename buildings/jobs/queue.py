@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from typing import Any
 
 from celery import current_app
 from django.db import transaction
@@ -42,7 +43,7 @@ def enqueue(
         "created_at": now,
         "due_at": now + ANNOUNCE_AGAIN_AFTER,
     }
-    same = {"for_period": True} if period else {"attempt": 0}
+    same: dict[str, Any] = {"for_period": True} if period else {"attempt": 0}
     with transaction.atomic():
         # The lock holds back a waiting job's worker until the caller's data is there to be seen.
         job, is_new = Job.objects.select_for_update().get_or_create(key=key, **same, defaults=fields)

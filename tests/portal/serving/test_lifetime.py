@@ -53,3 +53,10 @@ def test_a_variable_that_cannot_be_used_is_named(tmp_path, variable, value):
     installation = Installation(tmp_path, **{variable: value})
 
     assert variable in installation.run("serve", "--port", "0", succeeds=False)
+
+
+def test_without_a_command_the_commands_are_listed_and_no_home_is_made(tmp_path):
+    installation = Installation(tmp_path)
+
+    assert {"demo", "serve", "load", "adduser"} <= set(installation.run().split())
+    assert not installation.home.exists()

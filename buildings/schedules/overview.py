@@ -28,8 +28,8 @@ class Exposure:
     least_margin_kw: float  # The least by which expected availability exceeds the promise.
 
 
-def next_gate(schedules: QuerySet[Schedule], now: datetime, clock: datetime) -> Gate | None:
-    drafts = open_drafts(schedules, now).filter(gate_at__gt=clock).order_by("gate_at")
+def next_gate(schedules: QuerySet[Schedule], now: datetime) -> Gate | None:
+    drafts = open_drafts(schedules, now).order_by("gate_at")
     return next((Gate(*row) for row in drafts.values_list("gate_at", "day")[:1]), None)
 
 

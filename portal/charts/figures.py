@@ -44,10 +44,13 @@ def wall_clock(minutes: Ints, zone: str) -> list[str]:
 class TimeChart:
     """Lines and bands on one grid. What is added later is drawn on top."""
 
-    def __init__(self, grid: Grid, zone: str, axis_title: str, unit: str = "kW") -> None:
+    def __init__(
+        self, grid: Grid, zone: str, axis_title: str, unit: str = "kW", *, from_zero: bool = True
+    ) -> None:
         self._grid, self._zone, self._unit = grid, zone, unit
         self._times = wall_clock(grid.start_minutes, zone)
         self._traces: list[Figure] = []
+        self._zooms: list[Figure] = []
         self._layout: Figure = {
             "xaxis": {
                 "type": "date",
@@ -56,7 +59,7 @@ class TimeChart:
             },
             "yaxis": {
                 "title": {"text": f"{axis_title}, {unit}"},
-                "rangemode": "tozero" if unit == "kW" else "normal",
+                "rangemode": "tozero" if from_zero else "normal",
             },
             "shapes": [],
             "annotations": [],
@@ -100,18 +103,26 @@ class TimeChart:
         self._layout["shapes"].append(
             {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1, "line": rule}
         )
-        place = {"x": at, "yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top"}
+        place = {"x": at, "yref": "paper", "y": 1, "xanchor": "left", "xshift": 3, "yanchor": "top"}
         self._layout["annotations"].append(place | {"text": plain(label), "showarrow": False})
 
     def highlight(self, period: Period) -> None:
-        start, end = wall_clock(np.array([to_minute(moment) for moment in period]), self._zone)
+        start, end = self._ends_of(period)
         area = {"type": "rect", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
         look = {"fillcolor": colour("period"), "line": {"width": 0}, "layer": "below"}
         self._layout["shapes"].append(area | look)
 
+    def offer_zoom(self, label: str, period: Period) -> None:
+        """Add a button that shows this period. Unlike dragging, it works by keyboard and on a phone."""
+        self._zooms.append({"label": label, "range": self._ends_of(period)})
+
+    def _ends_of(self, period: Period) -> list[str]:
+        return wall_clock(np.array([to_minute(moment) for moment in period]), self._zone)
+
     def figure(self) -> Figure | None:
         """Return None with nothing to draw. Traces without times of their own share `x`."""
-        return {"x": self._times, "data": self._traces, "layout": self._layout} if self._traces else None
+        figure = {"x": self._times, "data": self._traces, "layout": self._layout, "zooms": self._zooms}
+        return figure if self._traces else None
 
 
 def widened(flags: Flags) -> Flags:

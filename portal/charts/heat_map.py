@@ -11,7 +11,7 @@ from portal.charts.figures import Figure, colour, numbers, plain
 from portal.ui.formatting import day_name
 
 _FULL_COLOUR_PCT = 50
-_LABEL_LENGTH = 24
+_LABEL_LENGTH = 26
 _ROW_PIXELS, _FRAME_PIXELS = 20, 130
 
 

@@ -20,7 +20,10 @@ class PersonForm(forms.ModelForm):
     class Meta:
         model = User
         fields = ["username", "full_name", "email", "role", "is_active", "buildings"]
-        widgets = {"buildings": forms.CheckboxSelectMultiple}
+        widgets = {
+            "buildings": forms.CheckboxSelectMultiple,
+            "username": forms.TextInput({"autocomplete": "off"}),
+        }
         help_texts = {
             "is_active": "Untick to disable the person and their tokens. What they did stays on record."
         }

@@ -7,6 +7,7 @@ from django import forms
 from django.utils.html import format_html
 
 from buildings.portfolio.models import Appliance, Building, PortfolioSettings, Programme, Resource
+from buildings.portfolio.models.resources import every_weekday
 from buildings.portfolio.validators import timezone_names
 from forecasting.series.calendars import check_region
 
@@ -22,9 +23,7 @@ _KINDS_THAT_USE = {
 
 
 def _zone_select(blank_label: str) -> forms.Select:
-    return forms.Select(
-        choices=lambda: [("", blank_label), *((name, name) for name in sorted(timezone_names()))]
-    )
+    return forms.Select(choices=[("", blank_label), *((name, name) for name in sorted(timezone_names()))])
 
 
 def _time_input() -> forms.TimeInput:
@@ -74,7 +73,11 @@ class _InBuildingForm(forms.ModelForm):
 class ResourceForm(_InBuildingForm):
     headings = {"building": "Resource", "kind": "Rule", "weekdays": "Hours"}
     weekdays = forms.TypedMultipleChoiceField(
-        label="Days", choices=list(enumerate(day_name)), coerce=int, widget=forms.CheckboxSelectMultiple
+        label="Days",
+        choices=list(enumerate(day_name)),
+        coerce=int,
+        initial=every_weekday,
+        widget=forms.CheckboxSelectMultiple,
     )
 
     class Meta:

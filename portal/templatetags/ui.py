@@ -103,9 +103,9 @@ def table(context: RequestContext, table: Table, note: str = "") -> dict[str, An
     }
 
 
-def _cell(column: Column, row: object) -> tuple[object, str]:
+def _cell(column: Column, row: object) -> tuple[object, str, str]:
     is_time = column.field.endswith(("_at", "start", "end", "timestamp", "origin"))
-    return column.cell_of(row), "number" if column.is_numeric else "time" if is_time else ""
+    return column.cell_of(row), "number" if column.is_numeric else "time" if is_time else "", column.heading
 
 
 def _heading(request: HttpRequest, table: Table, column: Column) -> dict[str, Any]:

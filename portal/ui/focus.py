@@ -12,6 +12,7 @@ from buildings.portfolio.models import Building
 from buildings.portfolio.zones import main_timezone, portfolio_clock
 from buildings.schedules.capacity import Capacity, capacity_table, days_grid
 from buildings.schedules.models import Schedule
+from buildings.schedules.overview import Gate, next_gate
 from forecasting.series.grid import Grid, floor_to_interval, local_day, local_midnight
 from portal.ui.query import asked_day
 
@@ -59,10 +60,17 @@ class Focus:
         """The historic buildings that this day does not show."""
         return [era for era in self.eras if abs(era.last_day - self.day) > WEEK]
 
+    def next_gate(self, schedules: QuerySet[Schedule]) -> Gate | None:
+        """Drafts of buildings whose readings ended long before stay open for ever, and are passed over."""
+        return next_gate(schedules.filter(gate_at__gt=self.until), self.now)
+
     def week_ahead(self, schedules: QuerySet[Schedule]) -> Capacity:
-        """Return the total from the day before to a week after."""
-        grid = days_grid(schedules, self.day - DAY, self.day + WEEK, self.zone)
-        return capacity_table(schedules, grid).total()
+        """Return the total from the day before to a week after. Of a replay, the past week matters as much."""
+        first = self.day - (WEEK if self.is_historic else DAY)
+        days = days_grid(schedules, first, self.day + WEEK, self.zone)
+        # Buildings to the east run out of drafts before the last day ends, which would look like a drop.
+        end = max(self.until, local_midnight(self.day, self.zone)) + WEEK
+        return capacity_table(schedules, Grid.spanning(days.start, end, days.minutes)).total()
 
 
 def portfolio_focus(request: HttpRequest, buildings: QuerySet[Building]) -> Focus:

@@ -22,7 +22,7 @@ def interval_table(name: str, title: str, grid: Grid, zone: str, series: Series)
         Column("From", "timestamp", start, lambda position: f"{start(position):%H:%M %Z}"),
         *(Column(heading, field, reader(values)) for (heading, field), values in series.items()),
     ]
-    return Table(name, title, columns, range(grid.count), page_size=100)
+    return Table(name, title, columns, range(grid.count), page_size=100, folds=False)
 
 
 def capacity_intervals(capacity: Capacity, zone: str) -> Table:

@@ -40,6 +40,7 @@ class Table:
     empty: str = "Nothing here yet."
     page_size: int = 50
     sortable: bool = False
+    folds: bool = True  # On a phone, each row becomes a block of labelled values.
 
     @property
     def page_parameter(self) -> str:

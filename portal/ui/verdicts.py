@@ -29,7 +29,8 @@ def verdict_on(position: Position, tolerances: Tolerances, zone: str) -> Verdict
     if position.is_estimate:
         detail += " Estimated: buildings that have not reported count as on schedule."
     if position.deviation_kw >= 0:
-        return Verdict("good", f"On schedule, with {gap} to spare", detail)
+        spare = "" if gap == power(0) else f", with {gap} to spare"
+        return Verdict("good", f"On schedule{spare}", detail)
     if position.is_short(tolerances):
         return Verdict("bad", f"{gap} short of the schedule", detail)
     return Verdict("warn", f"{gap} under the schedule, within tolerance", detail)

@@ -23,7 +23,7 @@ from portal.ui.tables import Column, Table
 
 _TROUBLED = STATUSES_WORST_FIRST[: STATUSES_WORST_FIRST.index("Awaiting readings")]
 _FILTERS: dict[str, tuple[str, Callable[[Standing], bool]]] = {
-    "": ("All buildings", lambda standing: True),
+    "": ("All", lambda standing: True),
     "attention": ("Needing attention", lambda standing: standing.status in _TROUBLED),
     "fallback": ("On fallback", lambda standing: standing.fallback is not None),
 }
@@ -37,15 +37,15 @@ def building_list(request: HttpRequest) -> HttpResponse:
     search, show = asked_text(request, "q"), asked_choice(request, "show", _FILTERS)
     found = buildings.filter(Q(name__icontains=search) | Q(site__icontains=search) | Q(use__icontains=search))
     grid, schedules = focus.last_24_hours, schedules_of(found)
-    rows = list(filter(_FILTERS[show][1], standings(found, capacity_table(schedules, grid), focus.until)))
-    table = _table(rows, focus.now)
+    rows = standings(found, capacity_table(schedules, grid), focus.until)
+    table = _table(list(filter(_FILTERS[show][1], rows)), focus.now)
     context = {
         "focus": focus,
         "building_count": buildings.count(),
         "labels": labels_of(schedules, grid),
         "search": search,
         "show": show,
-        "filters": [(name, label) for name, (label, _) in _FILTERS.items()],
+        "filters": [(name, label, sum(map(keeps, rows))) for name, (label, keeps) in _FILTERS.items()],
         "buildings": table,
         "figure": deviation_heat_map(list(table.page(request)), grid, focus.zone),
     }

@@ -9,7 +9,6 @@ from buildings.forecasts.fallback import current_fallbacks
 from buildings.portfolio.access import may_operate, visible, visible_buildings
 from buildings.portfolio.models import PortfolioSettings
 from buildings.schedules.capacity import schedules_of
-from buildings.schedules.overview import next_gate
 from buildings.schedules.standings import total_position
 from portal.charts.capacity import capacity_chart
 from portal.ui.alert_lists import most_urgent_first
@@ -31,6 +30,9 @@ def home(request: HttpRequest) -> HttpResponse:
     capacity = focus.week_ahead(schedules)
     position = total_position(capacity, focus.until)
     alerts = visible(Alert.objects.unresolved(), request.user)
+    resolved = visible(
+        Alert.objects.filter(resolved_at__gt=capacity.grid.start, started_at__lt=focus.until), request.user
+    )
     fallbacks = list(current_fallbacks(buildings).items())
     named = buildings.in_bulk([pk for pk, _ in fallbacks[:_LIST_LENGTH]])
     context = {
@@ -39,10 +41,11 @@ def home(request: HttpRequest) -> HttpResponse:
         "labels": labels_of(schedules, capacity.grid),
         "position": position,
         "verdict": verdict_on(position, PortfolioSettings.current(), focus.zone),
-        "gate": next_gate(schedules, focus.now, focus.clock),
-        "figure": capacity_chart(capacity, focus),
+        "gate": focus.next_gate(schedules),
+        "figure": capacity_chart(capacity, focus, from_zero=False),
         "intervals": capacity_intervals(capacity, focus.zone),
         "alerts": most_urgent_first(alerts, focus.now)[:_LIST_LENGTH],
+        "resolved_alerts": resolved.select_related("building")[:_LIST_LENGTH],
         "alert_count": alerts.count(),
         "fallbacks": [(named[pk], period) for pk, period in fallbacks if pk in named],
         "fallback_count": len(fallbacks),

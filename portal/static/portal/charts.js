@@ -2,6 +2,7 @@
 (() => {
   const plotlyUrl = document.currentScript.dataset.plotly;
   const phone = matchMedia("(max-width: 50rem)");
+  const zooms = new WeakMap(); // The period that the reader chose, by chart.
   let plotlyLoaded;
 
   // The library is large, so only a page with a chart asks for it.
@@ -30,17 +31,18 @@
       resolved(`var(--${name})`),
     );
     const axis = { gridcolor: line, linecolor: line, zerolinecolor: line, automargin: true };
+    const titled = ({ title }) => ({ font: { size: 12 }, standoff: 10, ...title });
     return {
       uirevision: "kept", // Zoom and hidden lines outlive a refresh.
       font: { family: getComputedStyle(document.body).fontFamily, size: phone.matches ? 11 : 12, color: muted },
       paper_bgcolor: surface,
       plot_bgcolor: surface,
-      margin: { t: 8, r: 16, b: 8, l: 8, pad: 4 },
+      margin: { t: 8, r: phone.matches ? 12 : 28, b: 8, l: phone.matches ? 8 : 68, pad: 4 },
       hovermode: "x unified",
       hoverlabel: { bgcolor: surface, bordercolor: line, font: { color: text }, namelength: -1 },
       showlegend: true,
       legend: { orientation: "h", traceorder: "reversed", x: 0, y: 1.02, yanchor: "bottom" },
-      modebar: { bgcolor: surface, color: muted, activecolor: text },
+      modebar: { orientation: "v", bgcolor: surface, color: muted, activecolor: text },
       dragmode: phone.matches ? false : "zoom", // On a phone, a drag must scroll the page.
       ...layout,
       xaxis: {
@@ -54,8 +56,9 @@
         spikecolor: muted,
         spikethickness: -2,
         ...layout.xaxis,
+        title: titled(layout.xaxis),
       },
-      yaxis: { ...axis, tickformat: ",~f", ...layout.yaxis },
+      yaxis: { ...axis, tickformat: ",~f", ...layout.yaxis, title: titled(layout.yaxis) },
     };
   }
 
@@ -63,17 +66,48 @@
     await loadPlotly();
     const figure = JSON.parse(document.getElementById(`${element.id}-figure`).textContent, withColours);
     const traces = figure.data.map((trace) => ({ x: figure.x, ...trace }));
-    if (figure.layout.height) element.style.height = `${figure.layout.height}px`;
-    await Plotly.react(element, traces, themed(figure.layout), {
+    const layout = themed(figure.layout);
+    // Plotly would drop the reader's zoom whenever the figure's own range moved on with the clock.
+    layout.xaxis.uirevision = false;
+    if (zooms.has(element)) layout.xaxis.range = [...zooms.get(element)];
+    if (layout.height) element.style.height = `${layout.height}px`;
+    const isFirstDrawing = !element.layout;
+    await Plotly.react(element, traces, layout, {
       responsive: true,
+      doubleClick: "autosize",
       displaylogo: false,
       showTips: false,
       // Naming the buttons leaves out any that would send the chart to another host.
-      modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
+      modeBarButtons: [["zoomIn2d", "zoomOut2d", "autoScale2d", "toImage"]],
       displayModeBar: phone.matches ? false : "hover",
     });
+    if (isFirstDrawing) element.on("plotly_relayout", (changes) => noteZoom(element, changes));
+    markZoomButtons(element);
     element.dataset.drawn = "";
   }
+
+  function noteZoom(element, changes) {
+    if (changes["xaxis.autorange"]) {
+      zooms.delete(element);
+      draw(element);
+    } else if (Object.keys(changes).some((key) => key.startsWith("xaxis.range"))) {
+      zooms.set(element, [...element.layout.xaxis.range]);
+      markZoomButtons(element);
+    }
+  }
+
+  function markZoomButtons(element) {
+    for (const button of document.querySelectorAll(`[data-chart="${element.id}"] button`)) {
+      button.ariaPressed = button.value === String(zooms.get(element) ?? "");
+    }
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    const element = document.getElementById(target.parentElement?.dataset.chart);
+    if (!element?.layout) return;
+    const period = target.value ? { "xaxis.range": target.value.split(",") } : { "xaxis.autorange": true };
+    Plotly.relayout(element, { ...period, "yaxis.autorange": true });
+  });
 
   const drawAll = () => document.querySelectorAll(".chart").forEach(draw);
   document.addEventListener("htmx:afterSettle", drawAll);

@@ -3,11 +3,11 @@
   const content = document.getElementById("content");
   const offline = document.getElementById("offline");
   const all = (selector) => [...content.querySelectorAll(selector)];
-  const SCROLLING = ".scroll, .days";
+  const SCROLLING = ".scroll, .days, .tabs";
   const FOCUSABLE = "a, button, [tabindex]";
-  // An action, such as acknowledging, identifies its control better than a place in a list that may have changed.
+  // A control is known by what it does, since its place in a list may have changed.
   const identity = (element) =>
-    element.getAttribute("formaction") ?? element.getAttribute("href") ?? element.ariaLabel;
+    element.id || ["formaction", "href", "aria-label"].map((name) => element.getAttribute(name)) + (element.text ?? "");
   let place;
 
   content.addEventListener("htmx:beforeRequest", (event) => {

@@ -2,9 +2,10 @@
 
 from datetime import timedelta
 
+from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
@@ -24,7 +25,30 @@ from portal.ui.responses import done, page
 
 @require_safe
 def alert_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    return _detail_page(request, _alert_or_404(request, pk), NoteForm())
+    alert = _alert_or_404(request, pk)
+    if alert.building:
+        focus, schedules = building_focus(request, alert.building), schedules_of([alert.building])
+    else:
+        buildings = visible_buildings(request.user)
+        focus, schedules = portfolio_focus(request, buildings), schedules_of(buildings)
+    end = alert.resolved_at or focus.clock
+    last_day = local_day(end, focus.zone)
+    first_day = max(min(local_day(alert.started_at, focus.zone), last_day) - DAY, last_day - WEEK)
+    capacity = capacity_table(schedules, days_grid(schedules, first_day, last_day, focus.zone)).total()
+    context = {
+        "alert": alert,
+        "focus": focus,
+        "status": alert.status_at(focus.now),
+        "labels": alert_labels(alert),
+        "end": end,
+        "last_day": last_day,
+        "figure": capacity_chart(capacity, focus, highlight=(alert.started_at, end)),
+        "intervals": capacity_intervals(capacity, focus.zone),
+        "notes": alert.notes.select_related("author") if may_operate(request.user) else [],
+        "form": NoteForm(),
+        "snooze_hours": SNOOZE_HOURS,
+    }
+    return page(request, "alerts/detail.html", context)
 
 
 @require_POST
@@ -52,36 +76,11 @@ def snooze(request: HttpRequest, pk: int) -> HttpResponse:
 def add_note(request: HttpRequest, pk: int) -> HttpResponse:
     alert, form = _alert_or_404(request, pk), NoteForm(request.POST)
     if not form.is_valid():
-        return _detail_page(request, alert, form)
+        messages.error(request, "A note needs some text, and at most 2,000 characters.")
+        return redirect("alert", pk)
     actions.add_note(alert, form.cleaned_data["text"], by=signed_in(request), now=timezone.now())
     return done(request, "Note added.", "alert", pk)
 
 
 def _alert_or_404(request: HttpRequest, pk: int) -> Alert:
     return get_object_or_404(visible(Alert.objects.select_related("building"), request.user), pk=pk)
-
-
-def _detail_page(request: HttpRequest, alert: Alert, form: NoteForm) -> HttpResponse:
-    if alert.building:
-        focus, schedules = building_focus(request, alert.building), schedules_of([alert.building])
-    else:
-        buildings = visible_buildings(request.user)
-        focus, schedules = portfolio_focus(request, buildings), schedules_of(buildings)
-    end = alert.resolved_at or focus.clock
-    last_day = local_day(end, focus.zone)
-    first_day = max(min(local_day(alert.started_at, focus.zone), last_day) - DAY, last_day - WEEK)
-    capacity = capacity_table(schedules, days_grid(schedules, first_day, last_day, focus.zone)).total()
-    context = {
-        "alert": alert,
-        "focus": focus,
-        "status": alert.status_at(focus.now),
-        "labels": alert_labels(alert),
-        "end": end,
-        "last_day": last_day,
-        "figure": capacity_chart(capacity, focus, highlight=(alert.started_at, end)),
-        "intervals": capacity_intervals(capacity, focus.zone),
-        "notes": alert.notes.select_related("author") if may_operate(request.user) else [],
-        "form": form,
-        "snooze_hours": SNOOZE_HOURS,
-    }
-    return page(request, "alerts/detail.html", context)

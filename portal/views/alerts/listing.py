@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from django.db.models import Q
+from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
@@ -32,16 +32,18 @@ def alert_list(request: HttpRequest) -> HttpResponse:
         asked_choice(request, "show", _VIEWS, "open"),
         asked_choice(request, "kind", Alert.Kind.values),
     )
-    alerts = visible(Alert.objects.filter(_VIEWS[show]), request.user)
+    alerts = visible(Alert.objects.all(), request.user)
     if kind:
         alerts = alerts.filter(kind=kind)
     if search:
         alerts = alerts.filter(Q(building__name__icontains=search) | Q(building__site__icontains=search))
+    counts = alerts.aggregate(**{name: Count("pk", filter=rule) for name, rule in _VIEWS.items()})
+    alerts = alerts.filter(_VIEWS[show])
     is_filtered = bool(kind or search)
     columns = _columns(main_timezone(visible_buildings(request.user)), now)
     empty = "No alert matches. Clear the search or the filter." if is_filtered else _EMPTY[show]
     context = {
-        "views": list(_VIEWS),
+        "views": counts.items(),
         "show": show,
         "kinds": Alert.Kind.choices,
         "kind": kind,

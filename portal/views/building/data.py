@@ -9,11 +9,10 @@ from django.views.decorators.http import require_safe
 
 from buildings.metering import blocks
 from buildings.metering.models import Meter
-from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building
 from buildings.schedules.meter_alerts import is_silent
 from forecasting.series.grid import Grid, from_minute
-from portal.charts.load import meter_chart
+from portal.charts.load import meter_chart, meters_in_order
 from portal.ui import cells
 from portal.ui.focus import DAY, building_focus
 from portal.ui.formatting import local
@@ -28,7 +27,7 @@ _FINEST_CHART_MINUTES = 15
 @require_safe
 def data(request: HttpRequest, site: str) -> HttpResponse:
     building = building_or_404(request, site)
-    focus, meters = building_focus(request, building), list(meters_of(building).values())
+    focus, meters = building_focus(request, building), meters_in_order(building)
     minutes = max(min((meter.minutes or 60 for meter in meters), default=60), _FINEST_CHART_MINUTES)
     grid = Grid.of_days(focus.day - (_DAYS_SHOWN - 1) * DAY, focus.day, focus.zone, minutes)
     context = {

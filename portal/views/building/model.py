@@ -6,10 +6,9 @@ from django.views.decorators.http import require_safe
 from buildings.forecasts.fallback import current_fallbacks
 from buildings.forecasts.models import FallbackPeriod, ForecastRun
 from buildings.metering.models import LOAD_KINDS
-from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building
 from forecasting.series.grid import Grid
-from portal.charts.load import meter_chart
+from portal.charts.load import meter_chart, meters_in_order
 from portal.ui import cells
 from portal.ui.focus import DAY, building_focus
 from portal.ui.guards import building_or_404
@@ -23,7 +22,7 @@ _DAYS_SHOWN = 14
 def model(request: HttpRequest, site: str) -> HttpResponse:
     building = building_or_404(request, site)
     focus = building_focus(request, building)
-    meters = [meter for meter in meters_of(building).values() if meter.kind in LOAD_KINDS]
+    meters = [meter for meter in meters_in_order(building) if meter.kind in LOAD_KINDS]
     grid = Grid.of_days(focus.day - (_DAYS_SHOWN - 1) * DAY, focus.day, focus.zone, 60)
     runs = ForecastRun.objects.filter(meter__building=building).select_related("meter")
     runs = runs.defer("kw", "p10_kw", "p90_kw", "fences").order_by("-origin", "meter", "at_gate")

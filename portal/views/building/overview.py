@@ -4,12 +4,10 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
 from buildings.forecasts.fallback import current_fallbacks
-from buildings.metering.readings import meters_of
-from buildings.schedules.overview import next_gate
 from buildings.schedules.standings import total_position
 from forecasting.series.grid import Floats, Grid
 from portal.charts.capacity import capacity_chart
-from portal.charts.load import MeterChart, meter_chart
+from portal.charts.load import MeterChart, meter_chart, meters_in_order
 from portal.ui.alert_lists import most_urgent_first
 from portal.ui.focus import building_focus
 from portal.ui.guards import building_or_404
@@ -26,7 +24,7 @@ def overview(request: HttpRequest, site: str) -> HttpResponse:
     focus, schedules = building_focus(request, building), building.schedules.all()
     capacity = focus.week_ahead(schedules)
     grid, position = capacity.grid, total_position(capacity, focus.until)
-    meter_charts = [meter_chart(meter, grid, focus) for meter in meters_of(building).values()]
+    meter_charts = [meter_chart(meter, grid, focus) for meter in meters_in_order(building)]
     caveats = schedules.filter(end__gt=focus.until, start__lt=grid.end).exclude(caveat="")
     fallback = current_fallbacks([building]).get(building.pk)
     context = {
@@ -35,7 +33,7 @@ def overview(request: HttpRequest, site: str) -> HttpResponse:
         "labels": labels_of(schedules, grid),
         "position": position,
         "verdict": verdict_on(position, building, focus.zone),
-        "gate": next_gate(schedules, focus.now, focus.clock),
+        "gate": focus.next_gate(schedules),
         "alerts": most_urgent_first(building.alerts.unresolved(), focus.now),
         "fallback": fallback,
         "caveat": caveats.exclude(caveat=fallback.detail if fallback else "").first(),

@@ -47,7 +47,7 @@ def schedule_day(request: HttpRequest) -> HttpResponse:
         "labels": labels_of(of_day, capacity.grid),
         "schedule_count": of_day.count(),
         "draft_count": open_drafts(of_day, focus.now).count(),
-        "gate": next_gate(of_day, focus.now, focus.clock) or next_gate(schedules, focus.now, focus.clock),
+        "gate": next_gate(of_day, focus.now) or focus.next_gate(schedules),
         "exposure": exposure_of(capacity.scheduled_kw, capacity.firm_kw, capacity.expected_kw),
         "figure": capacity_chart(capacity, focus, with_firm=True),
         "intervals": capacity_intervals(capacity, focus.zone),

@@ -13,7 +13,7 @@ from pathlib import Path
 logger = logging.getLogger(__name__)
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-GRACE_SECONDS = 4.0  # To finish a job or a request, before being killed.
+GRACE_SECONDS = 2.0  # To finish a job, before being killed. One that is cut short runs again.
 STEADY_SECONDS = 30.0  # A child that dies sooner waits twice as long each time, up to this.
 _CHECK_SECONDS = 0.2
 _IMPORT_ROOT = Path(__file__).resolve().parents[2]

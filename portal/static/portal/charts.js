@@ -63,6 +63,7 @@
   }
 
   async function draw(element) {
+    delete element.dataset.drawn;
     await loadPlotly();
     const figure = JSON.parse(document.getElementById(`${element.id}-figure`).textContent, withColours);
     const traces = figure.data.map((trace) => ({ x: figure.x, ...trace }));

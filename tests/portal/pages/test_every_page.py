@@ -126,6 +126,15 @@ def test_no_page_has_an_inline_script_or_handler(world, as_):
         assert not re.search(r"\s(on[a-z]+|hx-on\S*|style)=", text), url
 
 
+def test_no_link_leads_an_owner_to_a_page_that_they_may_not_see(world, as_):
+    client = as_("owner")
+    pages = [client.get(url).text for url in page_urls(world, client).values()]
+    links = {url for text in pages for url in re.findall(r'<a [^>]*href="(/[^"]*)"', text)}
+
+    assert world.url("building-declare") in links
+    assert {url for url in links if client.get(url, follow=True).status_code != 200} == set()
+
+
 def test_every_table_on_a_page_can_be_downloaded(world, as_):
     client = as_("admin")
     for url in page_urls(world, client).values():

@@ -1,0 +1,1 @@
+"""The routes of each area of the site. `portal.urls` joins them."""

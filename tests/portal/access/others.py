@@ -1,0 +1,27 @@
+from tests.portal.access.answers import SIGN_IN, Answers, api, own, public, signed_in, staff
+
+TABLE = {
+    "healthz": (public(200), public(405)),
+    "plotly": (public(200), public(405)),
+    "favicon": (public(302), public(405)),
+    "sign-in": (public(200), public(200)),
+    "sign-out": (public(405), public(302)),
+    "password": (signed_in(200), signed_in(200)),
+    "home": (Answers(200, 200, 302, 302, SIGN_IN), signed_in(405)),
+    "my-buildings": (signed_in(200), signed_in(405)),
+    "buildings": (staff(200), staff(405)),
+    "exclusion-withdraw": (signed_in(405), own(302)),
+    "outage-withdraw": (signed_in(405), own(302)),
+    "alerts": (signed_in(200), signed_in(405)),
+    "alert": (own(200), signed_in(405)),
+    "alert-acknowledge": (signed_in(405), own(302)),
+    "alert-snooze": (staff(405), staff(400)),
+    "alert-note": (staff(405), staff(302)),
+    "api:buildings": (api(200), api(405)),
+    "api:building": (api(200, other=404), api(405)),
+    "api:readings": (api(200, other=404), api(400, other=404)),
+    "api:schedule": (api(200, other=404), api(405)),
+    "api:portfolio-schedule": (api(200), api(405)),
+    "api:alerts": (api(200), api(405)),
+    "api:schema": (api(200), api(405)),
+}

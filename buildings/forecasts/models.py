@@ -2,6 +2,7 @@ from django.db import models
 
 from buildings.metering.models import Meter
 from buildings.packing import PackedArrayField
+from forecasting.load.history import WeatherUse
 from forecasting.series.grid import Grid
 
 
@@ -21,6 +22,7 @@ class ForecastRun(models.Model):
     model_version = models.CharField(max_length=120)
     fences = models.JSONField(null=True)  # The outlier fences recorded when the model was fitted.
     fallback_reason = models.CharField(max_length=40, blank=True)
+    weather = models.CharField(max_length=20, default=WeatherUse.RECENT.value)
     made_at = models.DateTimeField()
 
     class Meta:
@@ -46,6 +48,18 @@ class FittedModel(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["meter", "key"], name="one_fitted_model_per_key")]
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class PortfolioModel(models.Model):
+    """A fit across many buildings. Like FittedModel, it is only a cache."""
+
+    key = models.CharField(max_length=120, unique=True)
+    blob = models.BinaryField()
+    meter_days = models.PositiveIntegerField()  # What the portfolio spanned when it was fitted.
+    fitted_at = models.DateTimeField()
 
     def __str__(self) -> str:
         return self.key

@@ -6,6 +6,7 @@ from datetime import datetime
 from buildings.forecasts.fallback import alert_on_fallback, track_fallback
 from buildings.forecasts.history import load_histories
 from buildings.forecasts.models import ForecastRun
+from buildings.forecasts.peers import StoredPeers
 from buildings.forecasts.store import DatabaseModelStore
 from buildings.metering.models import Meter
 from buildings.portfolio.models import Building
@@ -27,7 +28,7 @@ Forecasts = dict[str, LoadForecast]  # By the kind of meter.
 class BuildingForecasts:
     """Forecasts of total and flexible load. Making them writes nothing, and `save` fits nothing."""
 
-    def __init__(self, building: Building, requests: list[Request], minutes: int) -> None:
+    def __init__(self, building: Building, requests: list[Request], minutes: int, now: datetime) -> None:
         self._building = building
         self._stores: dict[Meter, DatabaseModelStore] = {}
         self._made: dict[Request, Forecasts] = {
@@ -36,7 +37,7 @@ class BuildingForecasts:
         origins = [request.origin for request in self._made]
         for meter, history in load_histories(building, origins[0], origins[-1]).items():
             store = self._stores[meter] = DatabaseModelStore(meter)
-            forecaster = Forecaster(history, minutes=minutes, store=store)
+            forecaster = Forecaster(history, minutes=minutes, store=store, peers=StoredPeers(meter.kind, now))
             for request, forecasts in self._made.items():
                 forecasts[meter.kind] = forecaster.forecast(request.origin, request.end, start=request.start)
 
@@ -66,6 +67,7 @@ def _save_run(meter: Meter, request: Request, forecast: LoadForecast, now: datet
         "model_version": forecast.model_version,
         "fences": forecast.fences,
         "fallback_reason": forecast.fallback.reason.value if forecast.fallback else "",
+        "weather": forecast.weather.value,
         "made_at": now,
     }
     # A gate's run is the evidence for a frozen schedule, so it is never rewritten.

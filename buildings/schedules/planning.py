@@ -62,7 +62,7 @@ def make_plan(building: Building, now: datetime, replay_days: int | None = None)
     origin = floor_to_interval(clock, 60, building.timezone)
     end = max(local_midnight(local_day(clock, zone) + (DAYS_AHEAD + 1) * _DAY, zone) for zone in zones)
     week = Request(origin, origin, end, at_gate=False)
-    forecasts = BuildingForecasts(building, [*(closing.request for closing in closings), week], minutes)
+    forecasts = BuildingForecasts(building, [*(closing.request for closing in closings), week], minutes, now)
     return Plan(building, clock, closings, week, forecasts)
 
 

@@ -14,6 +14,8 @@ from forecasting.load.forecaster import Forecaster
 from forecasting.load.history import History
 from forecasting.load.metrics import Accuracy, accuracy
 from forecasting.load.models import DEFAULT_MODEL, PERSISTENCE
+from forecasting.load.peers.model import PeerModels, no_peers
+from forecasting.load.table import TableSettings
 from forecasting.series.fences import TUKEY_K
 from forecasting.series.grid import Floats, Grid, Ints, local_day, local_midnight, local_time, to_minute
 
@@ -29,6 +31,10 @@ class Plan:
     model: str = DEFAULT_MODEL
     weather_known: bool = False
     tukey_k: float = TUKEY_K
+
+    @property
+    def table_settings(self) -> TableSettings:
+        return TableSettings.for_step(self.minutes, self.weather_known, self.tukey_k)
 
 
 class Request(NamedTuple):
@@ -84,11 +90,14 @@ def requests(plan: Plan, first: date, last: date, timezone: str) -> Iterator[Req
         day += stride
 
 
-def backtest(history: History, plan: Plan, first: date, last: date) -> SiteBacktest:
+def backtest(
+    history: History, plan: Plan, first: date, last: date, peers: PeerModels = no_peers
+) -> SiteBacktest:
     forecaster = Forecaster(
         history,
         minutes=plan.minutes,
         model=plan.model,
+        peers=peers,
         weather_known=plan.weather_known,
         tukey_k=plan.tukey_k,
     )

@@ -11,6 +11,7 @@ SIZE_ALPHA = 0.25
 STEADY_SHARE = 0.4  # How much of the expected error size is the whole period's rather than the last days'.
 UNLIKE_DAY_WEIGHT = 0.15
 MIN_ERROR_DAYS = 3
+SPREAD_POWER = 1.0
 FEW_ERROR_DAYS = 28
 
 
@@ -31,6 +32,11 @@ def band_offsets_kw(errors_kw: Floats, like_days: Flags, slots_per_hour: int) ->
     # A few days have rarely shown all that a building does.
     size_kw = sizes_kw[-1] * max(1.0, FEW_ERROR_DAYS / len(known_days)) ** 0.25
     return np.minimum(low, 0) * size_kw, np.maximum(high, 0) * size_kw
+
+
+def rescaled_kw(errors_kw: Floats, spread_then_kw: Floats, spread_now_kw: Floats) -> Floats:
+    """Return past errors as large as they would be under the forecast day's conditions."""
+    return errors_kw * or_else(spread_now_kw / spread_then_kw, 1.0) ** SPREAD_POWER
 
 
 def _expected_sizes_kw(daily_kw: Floats, unseen_days: int) -> Floats:

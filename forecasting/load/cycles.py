@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from forecasting.load.history import History
 from forecasting.series.grid import MINUTES_PER_DAY, local_midnight
 
-TRAINING_DAYS = 427
+TRAINING_DAYS = 448  # A year before each of the days whose errors set a band, and four weeks to settle.
 LONGEST_CYCLE_DAYS = 28
 # A young history changes fast, so it is refitted more often: (days in a cycle, days of readings needed).
 _CADENCES = ((LONGEST_CYCLE_DAYS, 84), (7, 28))
@@ -18,10 +18,11 @@ class Cycle:
 
     first_day: date
     days: int
+    reach_days: int = TRAINING_DAYS
 
     @property
     def first_training_day(self) -> date:
-        return self.first_day - timedelta(days=TRAINING_DAYS)
+        return self.first_day - timedelta(days=self.reach_days)
 
 
 def cycle_of(day: date, history: History) -> Cycle:

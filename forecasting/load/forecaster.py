@@ -1,6 +1,7 @@
 """Forecast one meter's load from any origin. Live jobs, replays and backtests all come through here."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -8,9 +9,11 @@ import numpy as np
 
 from forecasting.load.cycles import LONGEST_CYCLE_DAYS, TRAINING_DAYS, Cycle, cycle_of
 from forecasting.load.fallback import Fallback
-from forecasting.load.history import History
+from forecasting.load.history import History, WeatherUse
+from forecasting.load.interface import Aids
 from forecasting.load.models import DEFAULT_MODEL
 from forecasting.load.outlook import Outlook
+from forecasting.load.peers.model import PeerModels, no_peers
 from forecasting.load.store import FitCache, ModelStore
 from forecasting.load.table import DayTable, TableSettings
 from forecasting.load.workspace import Workspace
@@ -36,6 +39,8 @@ class LoadForecast:
     # Actual less forecast at the same lead and time of day, on each of the ERROR_DAYS before an
     # interval's own day, oldest first; NaN where unknown at the origin. They add up across buildings.
     past_errors_kw: Floats = field(repr=False)
+    weather: WeatherUse
+    drivers_kw: dict[str, Floats]  # With `explain`, from a model that can tell: parts that add up to `kw`.
 
 
 class Forecaster:
@@ -51,17 +56,19 @@ class Forecaster:
         minutes: int = 60,
         model: str = DEFAULT_MODEL,
         store: ModelStore | None = None,
+        peers: PeerModels = no_peers,
+        model_settings: Mapping[str, Any] | None = None,
         weather_known: bool = False,
         tukey_k: float = TUKEY_K,
+        explain: bool = False,
     ) -> None:
         if minutes < 1:
             raise ValueError(f"A forecast's step must be at least 1 minute, not {minutes}.")
         self._history, self._minutes, self._model = history, minutes, model
-        slot_minutes = max(step for step in range(1, min(minutes, 60) + 1) if 60 % step == 0)
-        self._settings = TableSettings(slot_minutes, weather_known, tukey_k)
-        self._fits = FitCache(store)
+        self._settings = TableSettings.for_step(minutes, weather_known, tukey_k)
+        self._aids = Aids(FitCache(store), peers, model_settings or {}, explain)
         self._cycles: dict[date, Cycle] = {}
-        self._whole: tuple[Cycle, Workspace] | None = None
+        self._whole: tuple[tuple[Cycle, TableSettings], Workspace] | None = None
         self._cut: tuple[datetime, Workspace] | None = None
 
     def forecast(
@@ -93,6 +100,8 @@ class Forecaster:
             fallback=fallback,
             fences=workspace.fences,
             past_errors_kw=outlook.past_errors_kw,
+            weather=workspace.table.weather_use(workspace.table.hour_holding(origin)),
+            drivers_kw=outlook.drivers_kw,
         )
 
     def _workspace_at(self, origin: datetime) -> Workspace:
@@ -100,25 +109,26 @@ class Forecaster:
         day = local_day(origin, self._history.calendar.timezone)
         if day not in self._cycles:
             self._cycles[day] = cycle_of(day, self._history)
-        cycle = self._cycles[day]
-        if self._whole is None or self._whole[0] != cycle:
-            self._fits.forget()
-            self._whole, self._cut = (cycle, self._build(cycle, known_by=None)), None
+        cycle, settings = self._cycles[day], self._settings
+        if self._history.weather_forecast and self._history.weather_forecast.serves(origin):
+            settings = replace(settings, weather_known=True)
+        if self._whole is None or self._whole[0] != (cycle, settings):
+            self._aids.fits.forget()
+            self._whole, self._cut = ((cycle, settings), self._build(cycle, settings, known_by=None)), None
         table = self._whole[1].table
         now = table.hour_holding(origin)
         if not table.has_hindsight_at(now):
             return self._whole[1]
         known_by = table.layout.grid.start_of(now)
         if self._cut is None or self._cut[0] != known_by:
-            self._cut = known_by, self._build(cycle, known_by)
+            self._cut = known_by, self._build(cycle, settings, known_by)
         return self._cut[1]
 
-    def _build(self, cycle: Cycle, known_by: datetime | None) -> Workspace:
-        return Workspace(DayTable.build(self._history, cycle, self._settings, known_by), self._fits)
+    def _build(self, cycle: Cycle, settings: TableSettings, known_by: datetime | None) -> Workspace:
+        return Workspace(DayTable.build(self._history, cycle, settings, known_by), self._aids)
 
 
 def _resampled(outlook: Outlook, slots: Grid, grid: Grid) -> Outlook:
     """Average slots into a step that does not divide an hour. The band errs on the wide side."""
-    rows = np.vstack([outlook.kw, outlook.p10_kw, outlook.p90_kw, outlook.past_errors_kw])
-    means = np.array([IntervalSeries.on_grid(slots, row).mean_over(grid) for row in rows])
-    return Outlook(means[0], means[1], means[2], means[3:])
+    means = np.array([IntervalSeries.on_grid(slots, row).mean_over(grid) for row in outlook.rows])
+    return Outlook.from_rows(means, list(outlook.drivers_kw))

@@ -1,11 +1,13 @@
 """From a model's rows of days by slots to one origin's forecast, with its band."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from forecasting.load.bands import ERROR_DAYS, band_offsets_kw
-from forecasting.load.models import Model
+from forecasting.load.bands import ERROR_DAYS, band_offsets_kw, rescaled_kw
+from forecasting.load.interface import Model, Prediction
 from forecasting.load.table import DayTable, Lead
 from forecasting.series.averages import or_else, shifted
 from forecasting.series.calendars import DayKind
@@ -21,6 +23,20 @@ class Outlook:
     p10_kw: Floats
     p90_kw: Floats
     past_errors_kw: Floats  # ERROR_DAYS rows, the last for the day before each interval's own.
+    drivers_kw: dict[str, Floats]
+
+    @classmethod
+    def from_rows(cls, rows: Floats, drivers: Sequence[str] = ()) -> Self:
+        errors_kw, drivers_kw = np.split(rows[3:], [ERROR_DAYS])
+        return cls(rows[0], rows[1], rows[2], errors_kw, dict(zip(drivers, drivers_kw, strict=True)))
+
+    @classmethod
+    def blank(cls, count: int) -> Self:
+        return cls.from_rows(np.full((3 + ERROR_DAYS, count), np.nan))
+
+    @property
+    def rows(self) -> Floats:
+        return np.vstack([self.kw, self.p10_kw, self.p90_kw, self.past_errors_kw, *self.drivers_kw.values()])
 
 
 class Outlooks:
@@ -30,7 +46,7 @@ class Outlooks:
         self.model = model
         self._table = table
         self._working = table.labels.kinds == DayKind.WORKING
-        self._by_lead: dict[Lead, tuple[Floats, Floats]] = {}
+        self._by_lead: dict[Lead, tuple[Prediction, Floats]] = {}
 
     def at(self, end_of_data: int, grid: Grid) -> Outlook:
         """Forecast a grid of the table's step from the load before that position on the table's grid."""
@@ -39,35 +55,40 @@ class Outlooks:
         position = end_of_data - end_of_data % self._table.slots_per_hour or end_of_data
         day, cut = divmod(int(layout.cells[position]), layout.slots)
         target_days, slots = np.divmod(layout.cells_of(grid), layout.slots)
-        rows = np.full((3 + ERROR_DAYS, grid.count), np.nan)
-        for target_day in sorted(set(target_days.tolist())):
-            wanted = target_days == target_day
-            rows[:, wanted] = self._day(day, Lead(cut, max(target_day - day, 0)))[:, slots[wanted]]
-        return Outlook(rows[0], rows[1], rows[2], rows[3:])
+        if not grid.count:
+            return Outlook.blank(0)
+        wanted, of_interval = np.unique(target_days, return_inverse=True)
+        days = [self._day(day, Lead(cut, max(target_day - day, 0))) for target_day in wanted.tolist()]
+        rows = np.stack([outlook.rows for outlook in days], axis=1)[:, of_interval, slots]
+        return Outlook.from_rows(rows, list(days[0].drivers_kw))
 
-    def _day(self, day: int, lead: Lead) -> Floats:
-        """Return rows of kW, p10, p90 and the past errors for one whole day."""
-        predicted_kw, errors_kw = self._predictions(lead)
-        kw = predicted_kw[day]
+    def _day(self, day: int, lead: Lead) -> Outlook:
+        prediction, errors_kw = self._predictions(lead)
+        kw = prediction.kw[day]
         past_days = np.arange(day + lead.days - ERROR_DAYS, day + lead.days)
         made_on = past_days - lead.days
         known = (made_on >= 0) & (past_days < day)
         past_errors_kw = np.where(known[:, None], errors_kw[np.maximum(made_on, 0)], np.nan)
+        if prediction.spread_kw is not None:
+            past_errors_kw = rescaled_kw(
+                past_errors_kw, prediction.spread_kw[np.maximum(made_on, 0)], prediction.spread_kw[day]
+            )
         like_days = self._working[np.maximum(past_days, 0)] == self._working[day + lead.days]
         low_kw, high_kw = band_offsets_kw(past_errors_kw, like_days, self._table.slots_per_hour)
         untested_kw = UNTESTED_BAND_SHARE * np.abs(kw)
         rows = np.vstack([kw, kw + or_else(low_kw, -untested_kw), kw + or_else(high_kw, untested_kw)])
         if lead.days == 0:  # An interval of several slots may have begun before the cut.
             rows[:, : lead.cut] = or_else(self._table.kw[day, : lead.cut], rows[:, : lead.cut])
-        return np.vstack([rows, past_errors_kw])
+        drivers_kw = {str(driver): part_kw[day] for driver, part_kw in prediction.drivers_kw.items()}
+        return Outlook(rows[0], rows[1], rows[2], past_errors_kw, drivers_kw)
 
-    def _predictions(self, lead: Lead) -> tuple[Floats, Floats]:
+    def _predictions(self, lead: Lead) -> tuple[Prediction, Floats]:
         if lead not in self._by_lead:
             if len(self._by_lead) * self._table.kw.size > _KEPT_VALUES:
                 self._by_lead.clear()
-            predicted_kw = self.model.predict_kw(lead)
-            errors_kw = shifted(self._table.kw, -lead.days) - predicted_kw
+            prediction = self.model.predict(lead)
+            errors_kw = shifted(self._table.kw, -lead.days) - prediction.kw
             if lead.days == 0:
                 errors_kw[:, : lead.cut] = np.nan  # Those slots were already known.
-            self._by_lead[lead] = predicted_kw, errors_kw
+            self._by_lead[lead] = prediction, errors_kw
         return self._by_lead[lead]

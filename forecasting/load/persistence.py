@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
+from forecasting.load.interface import Aids, Prediction
 from forecasting.load.profiles import LikeDays
-from forecasting.load.store import FitCache
 from forecasting.load.table import DayTable, Lead
 from forecasting.series.averages import latest_known, or_else
-from forecasting.series.grid import Floats, Ints
+from forecasting.series.grid import Ints
 
 
 class Persistence:
@@ -19,10 +19,10 @@ class Persistence:
 
     version = "persistence-1"
 
-    def __init__(self, table: DayTable, fits: FitCache) -> None:
+    def __init__(self, table: DayTable, aids: Aids) -> None:
         self._table = table
 
-    def predict_kw(self, lead: Lead) -> Floats:
+    def predict(self, lead: Lead) -> Prediction:
         kw = self._table.kw
         days = len(kw)
         so_far_kw = np.where(np.arange(kw.shape[1]) < lead.cut, kw, np.nan)
@@ -31,7 +31,7 @@ class Persistence:
             today_is_alike = (labels[:days] == labels[lead.days : lead.days + days])[:, None]
             latest_kw = or_else(np.where(today_is_alike, so_far_kw, np.nan), latest.ahead(lead.days))
             predicted_kw = or_else(predicted_kw, latest_kw)
-        return predicted_kw
+        return Prediction(predicted_kw)
 
     @cached_property
     def _sources(self) -> list[tuple[Ints, LikeDays]]:

@@ -5,13 +5,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from forecasting.load.bands import ERROR_DAYS
-from forecasting.load.features import Design, Features
-from forecasting.load.store import FitCache
+from forecasting.load.features import Design, Driver, Features
+from forecasting.load.interface import Aids, Prediction
 from forecasting.load.table import DayTable, Lead
 from forecasting.series.grid import Floats
 
-REVISION = 3  # Raise it with any change to the features or the fit: it retires the stored models.
-PENALTY = 0.4
+REVISION = 4  # Raise it with any change to the features or the fit: it retires the stored models.
+PENALTY = 0.8
 YOUNG_DAYS = 150  # The penalty doubles for a history this short, which holds a young fit near the profile.
 HALF_LIFE_DAYS = 365
 NEIGHBOUR_HOURS = 1.0
@@ -19,8 +19,8 @@ REWEIGHTINGS = 2
 
 
 class Ridge:
-    def __init__(self, table: DayTable, fits: FitCache) -> None:
-        self._table, self._fits = table, fits
+    def __init__(self, table: DayTable, aids: Aids) -> None:
+        self._table, self._fits, self._explain = table, aids.fits, aids.explain
 
     @property
     def version(self) -> str:
@@ -30,9 +30,12 @@ class Ridge:
     def features(self) -> Features:
         return Features(self._table)
 
-    def predict_kw(self, lead: Lead) -> Floats:
+    def predict(self, lead: Lead) -> Prediction:
+        return self.predict_from(self.features.design(lead), lead)
+
+    def predict_from(self, design: Design, lead: Lead) -> Prediction:
         """Forecast the cycle with a fit on all training days, and their end with a fit on those before."""
-        design, table = self.features.design(lead), self._table
+        table = self._table
         held_out_days = min(ERROR_DAYS, table.training_days // 2)
         # A row's target lies `lead.days` after it, and must lie before what the fit will forecast.
         stops = [max(table.training_days - days - lead.days, 0) for days in (held_out_days, 0)]
@@ -42,7 +45,16 @@ class Ridge:
         predicted = np.full(design.target.shape, np.nan)
         for rows, coefficients in ((slice(*stops), earlier), (slice(stops[1], None), final)):
             predicted[rows] = np.einsum("fds,sf->ds", design.inputs[:, rows], coefficients)
-        return design.to_kw(predicted)
+        return Prediction(design.to_kw(predicted), None, _drivers_kw(design, final) if self._explain else {})
+
+
+def _drivers_kw(design: Design, coefficients: Floats) -> dict[str, Floats]:
+    drivers = np.array(list(design.drivers.values()))
+    parts_kw: dict[str, Floats] = {Driver.USUAL_DAY: design.profile_kw}
+    for driver in dict.fromkeys(design.drivers.values()):
+        weights = np.where(drivers == driver, coefficients, 0)
+        parts_kw[driver] = design.level_kw * np.einsum("fds,sf->ds", design.inputs, weights)
+    return parts_kw
 
 
 def fit(design: Design, days: int) -> Floats:

@@ -8,8 +8,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from forecasting.load.cycles import Cycle
-from forecasting.load.history import History
+from forecasting.load.history import History, WeatherUse
 from forecasting.load.store import fingerprint
+from forecasting.series.averages import or_else
 from forecasting.series.calendars import DayLabels
 from forecasting.series.cleaning import Cleaned, clean
 from forecasting.series.days import DayLayout
@@ -30,8 +31,13 @@ class Lead(NamedTuple):
 @dataclass(frozen=True)
 class TableSettings:
     slot_minutes: int  # Divides an hour.
-    weather_known: bool
+    weather_known: bool  # A weather forecast is used; where there is none, recorded weather stands in.
     tukey_k: float
+
+    @classmethod
+    def for_step(cls, minutes: int, weather_known: bool, tukey_k: float) -> Self:
+        slot_minutes = max(step for step in range(1, min(minutes, 60) + 1) if 60 % step == 0)
+        return cls(slot_minutes, weather_known, tukey_k)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +53,9 @@ class DayTable:
     cleaned: Cleaned
     kw: Floats
     temp_c: Floats
-    weather_known: bool
+    forecast_temp_c: Floats | None  # What a weather forecast says of each row, if there is one.
     training_days: int  # The rows before the cycle.
+    settings: TableSettings
 
     @classmethod
     def build(
@@ -66,27 +73,43 @@ class DayTable:
         )
         trained_at = local_midnight(cycle.first_day, timezone)
         cleaned = clean(readings, layout, trained_at, history.exclusions, settings.tukey_k)
-        temp_c = _usable_temperatures(history.temp_c, layout, settings.weather_known)
+        temp_c = _temperatures(history.temp_c, layout)
+        forecast_temp_c = None
+        if settings.weather_known and history.weather_forecast:
+            forecast_temp_c = _temperatures(history.weather_forecast.temp_c, layout)
+            # Recorded weather may stand in only for days that were over when the forecast was issued.
+            past = slice(max((local_day(history.weather_forecast.issued_at, timezone) - first_day).days, 0))
+            forecast_temp_c[past] = or_else(forecast_temp_c[past], temp_c[past])
+        elif settings.weather_known:
+            forecast_temp_c = temp_c
         return cls(
             layout,
             history.calendar.label_days(first_day, layout.days + LABELLED_DAYS_AHEAD),
             cleaned,
             layout.fold(cleaned.kw),
-            layout.fold(temp_c.mean_over(layout.grid, min_coverage=0)),
-            settings.weather_known,
+            temp_c,
+            forecast_temp_c,
             training_days,
+            settings,
         )
 
     @property
     def slots_per_hour(self) -> int:
         return self.layout.slots // 24
 
+    @property
+    def origin_days(self) -> int:
+        """Return how many rows an origin can lie in."""
+        return self.layout.days - DAYS_AHEAD
+
     @cached_property
     def fingerprint(self) -> str:
         """Return a name for everything that a fit on the training days depends on."""
         rows = slice(self.training_days)
-        settings = f"{self.layout.first_day} {self.weather_known}"
-        return fingerprint(settings, self.kw[rows], self.temp_c[rows], self.labels.holidays[rows])
+        arrays = (self.kw, self.temp_c, self.forecast_temp_c, self.labels.holidays)
+        return fingerprint(
+            str(self.layout.first_day), *(array[rows] for array in arrays if array is not None)
+        )
 
     def hour_holding(self, moment: datetime) -> int:
         """Return the position on the grid at which that hour starts."""
@@ -110,6 +133,12 @@ class DayTable:
         lows, highs = self._extremes_kw
         return float(lows[position - 1]), float(highs[position - 1])
 
+    def weather_use(self, position: int) -> WeatherUse:
+        day = int(self.layout.cells[position]) // self.layout.slots
+        if self.forecast_temp_c is not None and not np.isnan(self.forecast_temp_c[day + 1]).all():
+            return WeatherUse.FORECAST
+        return WeatherUse.NONE if np.isnan(self.temp_c[max(day - 2, 0) : day]).all() else WeatherUse.RECENT
+
     @cached_property
     def _hindsight(self) -> Flags:
         moments = self.layout.grid.start_minutes
@@ -128,12 +157,12 @@ class DayTable:
         return np.fmin.accumulate(self.cleaned.kw), np.fmax.accumulate(self.cleaned.kw)
 
 
-def _usable_temperatures(temp_c: IntervalSeries, layout: DayLayout, weather_known: bool) -> IntervalSeries:
+def _temperatures(temp_c: IntervalSeries, layout: DayLayout) -> Floats:
     temp_c = temp_c.overlapping(layout.grid.start, layout.grid.end)
     temp_c = temp_c.select((temp_c.values > -70) & (temp_c.values < 65))  # Sentinels such as -999 or 99.9.
-    if weather_known:
-        return temp_c
     # A reading that runs over the end of an hour is not known then, so it counts only for the next.
     ends = temp_c.end_minutes
     starts = np.maximum(temp_c.start_minutes, ends - 1 - (ends - 1 - to_minute(layout.grid.start)) % 60)
-    return IntervalSeries(starts, ends - starts, temp_c.values)
+    return layout.fold(
+        IntervalSeries(starts, ends - starts, temp_c.values).mean_over(layout.grid, min_coverage=0)
+    )

@@ -1,6 +1,7 @@
 """Run the model that was asked for on one table, or else fall back and say why."""
 
 import logging
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -8,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from forecasting.load import checks
-from forecasting.load.bands import ERROR_DAYS
 from forecasting.load.fallback import Fallback, FallbackReason
+from forecasting.load.interface import Aids
 from forecasting.load.models import MODELS, NO_MODEL, PERSISTENCE
 from forecasting.load.outlook import Outlook, Outlooks
-from forecasting.load.store import FitCache
 from forecasting.load.table import DayTable
 from forecasting.series.grid import Grid
 
@@ -22,8 +22,8 @@ logger = logging.getLogger(__name__)
 class Workspace:
     """One table with the models that have been run on it."""
 
-    def __init__(self, table: DayTable, fits: FitCache) -> None:
-        self.table, self._fits = table, fits
+    def __init__(self, table: DayTable, aids: Aids) -> None:
+        self.table, self._aids = table, aids
         self._outlooks: dict[str, Outlooks] = {}
 
     @cached_property
@@ -39,8 +39,7 @@ class Workspace:
         end = self.table.end_of_data(now)
         fallback = checks.check_anything_known(self.table, now)
         if fallback or end is None:
-            blank = np.full((3 + ERROR_DAYS, grid.count), np.nan)
-            return NO_MODEL, Outlook(blank[0], blank[1], blank[2], blank[3:]), fallback
+            return NO_MODEL, Outlook.blank(grid.count), fallback
         if model != PERSISTENCE:
             answer = checks.check_readings(self.table, now, end) or self._attempt(model, end, grid)
             if isinstance(answer, Outlook):
@@ -62,7 +61,7 @@ class Workspace:
 
     def _run(self, model: str, end: int, grid: Grid) -> Outlook:
         if model not in self._outlooks:
-            self._outlooks[model] = Outlooks(self.table, MODELS[model](self.table, self._fits))
+            self._outlooks[model] = Outlooks(self.table, MODELS[model](self.table, self._aids))
         return self._outlooks[model].at(end, grid)
 
     def _floored(self, outlook: Outlook, end: int) -> Outlook:
@@ -70,4 +69,4 @@ class Workspace:
         if self.table.range_kw(end)[0] < 0:
             return outlook
         kw, p10_kw, p90_kw = np.maximum([outlook.kw, outlook.p10_kw, outlook.p90_kw], 0)
-        return Outlook(kw, p10_kw, p90_kw, outlook.past_errors_kw)
+        return replace(outlook, kw=kw, p10_kw=p10_kw, p90_kw=p90_kw)

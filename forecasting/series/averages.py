@@ -6,7 +6,7 @@ import numpy as np
 
 from forecasting.series.grid import Floats
 
-_MAX_ROWS = 512
+_ROWS_STEP = 512  # Tables of about the same length share their weights.
 
 
 def ratio(totals: Floats, weights: Floats) -> Floats:
@@ -48,7 +48,7 @@ def shifted(rows: Floats, by: int) -> Floats:
 
 def fading_means(rows: Floats, alpha: float) -> Floats:
     """Return the exponential mean of the first 0, 1, ... all rows: one row more than was given."""
-    weights = _fading_weights(alpha, max(len(rows), _MAX_ROWS))[: len(rows) + 1, : len(rows)]
+    weights = _fading_weights(alpha, _ROWS_STEP * (len(rows) // _ROWS_STEP + 1))[: len(rows) + 1, : len(rows)]
     known = ~np.isnan(rows)
     return ratio(weights @ np.where(known, rows, 0.0), weights @ known.astype(float))
 
@@ -66,7 +66,7 @@ def latest_known(rows: Floats) -> Floats:
     return np.take_along_axis(padded, np.maximum.accumulate(positions, axis=0), axis=0)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _fading_weights(alpha: float, count: int) -> Floats:
     ages = np.arange(count + 1)[:, None] - 1 - np.arange(count)
     return np.where(ages >= 0, np.maximum((1 - alpha) ** np.abs(ages), 1e-100), 0.0)

@@ -1,16 +1,21 @@
 """Read each site of a portfolio folder and backtest it, in several processes if asked."""
 
 import multiprocessing
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from typing import Any
 
 from buildings.metering.formats.folder import Site
 from buildings.metering.formats.tidy import read_tidy
 from forecasting.load.backtest import Plan, SiteBacktest, backtest, last_quarter
 from forecasting.load.history import History
+from forecasting.load.models import BLEND
+from forecasting.load.peers.model import PeerModels, sampled
+from forecasting.load.peers.prefitted import PrefittedPeers
 from forecasting.series.calendars import Calendar
 from forecasting.series.intervals import IntervalSeries
 
@@ -29,6 +34,13 @@ class Skipped:
     why: str
 
 
+@dataclass(frozen=True)
+class Subject:
+    history: History
+    first: date
+    last: date
+
+
 def calendar_of(site: Site) -> Calendar:
     return Calendar(site.timezone, site.country, site.subdivision)
 
@@ -37,18 +49,50 @@ def backtest_sites(
     sites: list[Site], scope: Scope, plan: Plan, jobs: int
 ) -> Iterator[SiteBacktest | Skipped]:
     """Yield the results in the sites' order, however many processes work on them."""
-    work = partial(_backtest_site, scope=scope, plan=plan)
-    if min(jobs, len(sites)) == 1:
-        yield from map(work, sites)
+    with _processes(min(jobs, len(sites))) as each:
+        # Only the readings that the portfolio's model learns from are held throughout.
+        members = {site.site for site in sampled(sites)}
+        held: dict[str, Subject] = {}
+        periods = []
+        for site, subject in zip(sites, each(partial(_read, scope=scope, plan=plan), sites), strict=True):
+            if isinstance(subject, Subject):
+                periods.append((subject.first, subject.last))
+                if site.site in members:
+                    held[site.site] = subject
+        histories = [subject.history for subject in held.values()]
+        peers = PrefittedPeers.fit(
+            histories, periods if plan.model == BLEND else [], plan.table_settings, each
+        )
+        work = partial(_backtest_site, scope=scope, plan=plan, peers=peers)
+        yield from each(work, [held.get(site.site, site) for site in sites])
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[Callable[..., Iterator[Any]]]:
+    if count == 1:
+        yield map
         return
-    pool = ProcessPoolExecutor(min(jobs, len(sites)), multiprocessing.get_context("spawn"))
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"))
     try:
-        yield from pool.map(work, sites)
+        yield pool.map
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _backtest_site(site: Site, scope: Scope, plan: Plan) -> SiteBacktest | Skipped:
+def _backtest_site(
+    site: Site | Subject, scope: Scope, plan: Plan, peers: PeerModels
+) -> SiteBacktest | Skipped:
+    subject = site if isinstance(site, Subject) else _read(site, scope, plan)
+    if isinstance(subject, Skipped):
+        return subject
+    if subject.first > subject.last:
+        return Skipped(
+            f"There are no whole days from {subject.first} to {subject.last}. Give both --from and --to."
+        )
+    return backtest(subject.history, plan, subject.first, subject.last, peers)
+
+
+def _read(site: Site, scope: Scope, plan: Plan) -> Subject | Skipped:
     columns = read_tidy(site.path, site.timezone).columns
     if scope.column not in columns:
         loads = " or ".join(name for name in columns if name != "temp_c")
@@ -60,9 +104,7 @@ def _backtest_site(site: Site, scope: Scope, plan: Plan) -> SiteBacktest | Skipp
     start, end = min(series.start for series in filled), max(series.end for series in filled)
     default_first, default_last = last_quarter(start, end, site.timezone, plan.minutes)
     first, last = scope.first or default_first, scope.last or default_last
-    if first > last:
-        return Skipped(f"There are no whole days from {first} to {last}. Give both --from and --to.")
     if scope.column == "w":
         load = IntervalSeries(load.start_minutes, load.minutes, load.values / WATTS_PER_KW)
     history = History(load, calendar_of(site), columns.get("temp_c", IntervalSeries.empty()))
-    return backtest(history, plan, first, last)
+    return Subject(history, first, last)

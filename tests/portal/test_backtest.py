@@ -55,7 +55,7 @@ def test_the_default_is_each_whole_day_of_the_last_quarter_from_its_midnight(fol
     assert list(rows.columns) == ["site", "origin", "timestamp", "kw", "p10", "p90", "model"]
     assert west.timestamp.iloc[[0, -1]].tolist() == ["2024-01-31T00:00:00-08:00", "2024-02-09T23:00:00-08:00"]
     assert (west.origin == west.timestamp.str[:10] + "T00:00:00-08:00").all()
-    assert set(west.model) == {"ridge"}
+    assert set(west.model) == {"blend"}
     assert "persistence" in table.getvalue()
     assert "\nwest " in table.getvalue()
 

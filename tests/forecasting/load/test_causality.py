@@ -55,7 +55,7 @@ def test_origins_around_a_mishap_get_what_the_cut_history_gives(mishap, start):
     reading_minutes=st.sampled_from([7, 15, 45, 60]),
     minutes=st.sampled_from([30, 45, 60, 120]),
     zone=st.sampled_from(["America/New_York", "Asia/Kathmandu", "Australia/Lord_Howe"]),
-    model=st.sampled_from(["ridge", "persistence"]),
+    model=st.sampled_from(["blend", "persistence"]),
     day=st.sampled_from([0, 2, 14, 40, 69, 96, 97]),  # The clocks change on days 69 and 97.
     minute=st.integers(0, 1439),
     mishaps=st.lists(st.tuples(st.sampled_from(list(MISHAPS)), st.integers(-10, 1)), max_size=3),

@@ -6,6 +6,7 @@ import pytest
 
 from forecasting.load.fallback import FallbackReason
 from forecasting.load.forecaster import Forecaster
+from forecasting.load.interface import Prediction
 from forecasting.load.models import MODELS
 from forecasting.load.ridge import Ridge
 from forecasting.series.calendars import Calendar
@@ -73,7 +74,7 @@ def test_poor_readings_fall_back_and_the_model_returns_by_itself(load_kw, reason
     assert (forecast.model, forecast.fallback.reason) == ("persistence", reason)
     assert words in forecast.fallback.detail
     assert forecast.kw.tolist() == day_kw(37)
-    assert forecaster.forecast(at(48), at(49)).model == "ridge"
+    assert forecaster.forecast(at(48), at(49)).model == "blend"
 
 
 def fail(kw):
@@ -93,8 +94,8 @@ def fail(kw):
 @pytest.mark.filterwarnings("ignore:invalid value")
 def test_a_bad_model_falls_back(monkeypatch, spoil, reason):
     class Spoilt(Ridge):
-        def predict_kw(self, lead):
-            return spoil(super().predict_kw(lead))
+        def predict(self, lead):
+            return Prediction(spoil(super().predict(lead).kw))
 
     if spoil:
         monkeypatch.setitem(MODELS, "spoilt", Spoilt)

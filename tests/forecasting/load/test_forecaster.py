@@ -18,7 +18,7 @@ from tests.forecasting.synthetic import FIRST_DAY, ZONE, at, changed, history_of
 def test_a_week_ahead_has_the_buildings_shape(reading_minutes, minutes):
     forecast = Forecaster(history_of(office(60, reading_minutes)), minutes=minutes).forecast(at(60), at(68))
 
-    assert (forecast.model, forecast.fallback) == ("ridge", None)
+    assert (forecast.model, forecast.fallback) == ("blend", None)
     assert np.abs(forecast.kw - office(68, noise_kw=0).mean_over(forecast.grid)).mean() < 3
 
 
@@ -53,14 +53,14 @@ def test_a_doubled_load_is_followed():
 
     forecast = Forecaster(history_of(load_kw)).forecast(at(114), at(115))
 
-    assert forecast.model == "ridge"
+    assert forecast.model == "blend"
     assert forecast.kw[[3, 12]] == pytest.approx([100, 200], rel=0.1)
 
 
 def test_late_data_still_gets_the_model():
     forecast = Forecaster(history_of(office(57))).forecast(at(58, 10), at(60))
 
-    assert (forecast.model, forecast.fallback) == ("ridge", None)
+    assert (forecast.model, forecast.fallback) == ("blend", None)
     assert forecast.kw[[0, 12]] == pytest.approx([100, 50], abs=6)
 
 
@@ -79,7 +79,7 @@ def test_known_weather_is_used_only_when_allowed():
     assert known.mae_kw < 0.6 * past.mae_kw
 
 
-@pytest.mark.parametrize("model", ["ridge", "persistence"])
+@pytest.mark.parametrize("model", ["blend", "persistence"])
 @pytest.mark.parametrize("plan", [Plan(), Plan(gate=time(10)), Plan("week")], ids=["day", "gate", "week"])
 def test_each_tail_holds_about_a_tenth(plan, model):
     figures = backtest(
@@ -136,7 +136,7 @@ def test_odd_series_get_an_ordered_forecast_or_a_named_fallback(
     forecast = Forecaster(history_of(load_kw)).forecast(origin, origin + timedelta(days=2))
 
     known = ~np.isnan(forecast.kw)
-    assert (forecast.fallback is None) == (forecast.model == "ridge")
+    assert (forecast.fallback is None) == (forecast.model == "blend")
     assert forecast.fallback is None or forecast.fallback.reason != "model failed"
     assert (forecast.p10_kw[known] <= forecast.kw[known]).all()
     assert (forecast.kw[known] <= forecast.p90_kw[known]).all()

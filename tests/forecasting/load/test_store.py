@@ -13,7 +13,7 @@ class MemoryStore(dict):
 
 def forecast_kw(store, load_kw=LOAD_KW, day=50):
     forecast = Forecaster(history_of(load_kw), store=store).forecast(at(day, 10), at(day + 2))
-    assert forecast.model == "ridge"
+    assert forecast.model == "blend"
     return forecast.kw.tolist()
 
 

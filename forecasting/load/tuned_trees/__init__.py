@@ -1,0 +1,1 @@
+"""The pipeline of Krishnadas and Kiprakis (2020): boosted trees, selected for each meter."""

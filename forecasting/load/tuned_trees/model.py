@@ -1,7 +1,6 @@
 """The selected trees as a model: fitted again each Monday, on the weeks just before."""
 
 import json
-from dataclasses import astuple
 from functools import cached_property
 
 import numpy as np
@@ -67,7 +66,9 @@ class TunedTrees:
         """Keep a fit's forecasts, which are smaller than its trees and serve every hour of a day."""
         recipe = self._recipe(horizon)
         window = Window.at(self._days, horizon, recipe, monday, targets, days_ahead)
-        name = fingerprint(str(astuple(recipe)), window.training_inputs, window.training_kw, window.inputs)
+        name = fingerprint(
+            json.dumps(recipe.as_json()), window.training_inputs, window.training_kw, window.inputs
+        )
         flat_kw = self._fits.get_or_fit(f"trees-{REVISION}-{name}", lambda: forecast_kw(window, recipe))
         return flat_kw.reshape(-1, HOURS)
 

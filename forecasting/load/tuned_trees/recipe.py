@@ -12,23 +12,29 @@ class Horizon(StrEnum):
     WEEK = "week"
 
 
+class Loss(StrEnum):
+    SQUARED = "squared_error"
+    ABSOLUTE = "absolute_error"
+    HUBER = "huber"
+
+
 @dataclass(frozen=True)
 class Recipe:
     """One horizon's model. The defaults serve a history that is too short to select on."""
 
     weather: tuple[str, ...] = ()  # The calendar's features are always in.
     training_weeks: int = 4
-    loss: str = "squared_error"
+    loss: Loss = Loss.HUBER
     trees: int = 40
     max_leaves: int = 12
     min_leaf_rows: int = 4
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self) | {"weather": list(self.weather)}
+        return asdict(self) | {"weather": list(self.weather), "loss": self.loss.value}
 
     @classmethod
     def from_json(cls, fields: Mapping[str, Any]) -> Self:
-        return cls(**{**fields, "weather": tuple(fields["weather"])})
+        return cls(**{**fields, "weather": tuple(fields["weather"]), "loss": Loss(fields["loss"])})
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from forecasting.load.tuned_trees.days import WEEK_DAYS, Days
 from forecasting.load.tuned_trees.ranking import rank_weather
-from forecasting.load.tuned_trees.recipe import Horizon, Recipe
+from forecasting.load.tuned_trees.recipe import Horizon, Loss, Recipe
 from forecasting.load.tuned_trees.split import Split
 from forecasting.load.tuned_trees.trees import forecast_kw
 from forecasting.load.tuned_trees.window import Window
@@ -17,7 +17,7 @@ from forecasting.series.grid import Floats, Ints
 
 SEED = 2020
 TRAINING_WEEKS = (2, 4, 6, 8)
-LOSSES = ("squared_error", "absolute_error", "huber")
+LOSSES = tuple(Loss)
 TREES, MAX_LEAVES, MIN_LEAF_ROWS = (15, 100), (4, 32), (2, 40)
 
 

@@ -11,7 +11,7 @@ from buildings.portfolio.models import Building
 from buildings.schedules.models import Schedule
 from forecasting.series.grid import Floats, Grid, to_minute
 
-_FIELDS = ("scheduled_kw", "firm_kw", "expected_kw", "high_kw", "actual_kw")
+_FIELDS = ("scheduled_kw", "firm_kw", "own_firm_kw", "expected_kw", "high_kw", "pooled_high_kw", "actual_kw")
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,18 @@ class Capacity:
     grid: Grid
     scheduled_kw: Floats
     firm_kw: Floats
+    own_firm_kw: Floats
     expected_kw: Floats
     high_kw: Floats
+    pooled_high_kw: Floats
     actual_kw: Floats  # Known only where every scheduled building has reported.
+    answerable_kw: Floats
     reported_kw: Floats  # The actual availability of those that have.
     unreported_kw: Floats  # What the others had scheduled.
+
+    @property
+    def pooling_gain_kw(self) -> Floats:
+        return self.firm_kw - self.own_firm_kw
 
     @property
     def deviation_kw(self) -> Floats:
@@ -47,9 +54,13 @@ class CapacityTable:
     building_ids: list[int]
     scheduled_kw: Floats
     firm_kw: Floats
+    own_firm_kw: Floats
     expected_kw: Floats
     high_kw: Floats
+    pooled_high_kw: Floats
     actual_kw: Floats
+    # What a building answers for by itself: an override, or else its schedule less the gain from pooling.
+    answerable_kw: Floats
 
     def total(self) -> Capacity:
         unreported = np.isnan(self.actual_kw) & ~np.isnan(self.scheduled_kw)
@@ -58,6 +69,9 @@ class CapacityTable:
             self.grid,
             scheduled_kw=_sum_of_known(self.scheduled_kw),
             firm_kw=_sum_of_known(self.firm_kw),
+            own_firm_kw=_sum_of_known(self.own_firm_kw),
+            pooled_high_kw=_sum_of_known(self.pooled_high_kw),
+            answerable_kw=_sum_of_known(self.answerable_kw),
             expected_kw=_sum_of_known(self.expected_kw),
             high_kw=_sum_of_known(self.high_kw),
             actual_kw=np.where(unreported.any(axis=0), np.nan, reported_kw),
@@ -80,10 +94,12 @@ def capacity_table(schedules: QuerySet[Schedule], grid: Grid) -> CapacityTable:
     steps_per_interval = grid.minutes // step
     building_ids = sorted({row[0] for row in rows})
     row_of = {building_id: row for row, building_id in enumerate(building_ids)}
-    sums = np.zeros((len(_FIELDS), len(building_ids), grid.count * steps_per_interval))
+    sums = np.zeros((len(_FIELDS) + 1, len(building_ids), grid.count * steps_per_interval))
     covered = np.zeros(sums.shape[1:], dtype=bool)
     for (building_id, _, minutes, *arrays), offset in zip(rows, offsets, strict=True):
         first = offset // step
+        scheduled_kw, firm_kw, own_firm_kw = arrays[:3]
+        arrays.append(np.where(scheduled_kw == firm_kw, np.minimum(firm_kw, own_firm_kw), scheduled_kw))
         values = np.repeat(arrays, minutes // step, axis=1)[:, max(-first, 0) : sums.shape[2] - first]
         span = slice(max(first, 0), max(first, 0) + values.shape[1])
         is_scheduled = ~np.isnan(values[0])

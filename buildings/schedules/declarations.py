@@ -6,7 +6,7 @@ from django.db import transaction
 
 from buildings.metering.models import Exclusion
 from buildings.portfolio.models import Building, Outage, User
-from buildings.schedules.triggers import request_plan
+from buildings.schedules.triggers import request_outlook, request_plan
 
 Declaration = Exclusion | Outage  # Of a whole building, or of one resource.
 
@@ -20,9 +20,11 @@ def declare(declaration: Declaration, *, by: User, now: datetime) -> None:
     declaration.declared_by = by
     declaration.save()
     request_plan(building_of(declaration), now)
+    request_outlook(building_of(declaration), now)
 
 
 @transaction.atomic
 def withdraw(declaration: Declaration, *, now: datetime) -> None:
     declaration.delete()
     request_plan(building_of(declaration), now)
+    request_outlook(building_of(declaration), now)

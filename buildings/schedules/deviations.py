@@ -85,7 +85,9 @@ def _episodes(
         known = (reported.sum(axis=0) > 1) & ~np.isnan(table.total().estimated_kw)
     known |= np.isnan(table.scheduled_kw).all(axis=0)  # With no promise, there is no deviation.
     if kind == Alert.Kind.SHORTFALL:
-        outside = falls_short(scheduled_kw, actual_kw, tolerance)
+        # A building misses its share of the pool often, and by design: the others make up for it.
+        due_kw = np.where(reported, table.answerable_kw, 0).sum(axis=0) if scope.building else scheduled_kw
+        outside = falls_short(due_kw, actual_kw, tolerance)
     else:
         outside = runs_over(scheduled_kw, high_kw, actual_kw, tolerance)
 

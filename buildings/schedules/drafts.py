@@ -1,7 +1,7 @@
 """Writing a day's drafts from a forecast."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 
@@ -9,73 +9,88 @@ from buildings.forecasts.runs import Forecasts
 from buildings.metering.models import Meter
 from buildings.portfolio.models import Building, Resource
 from buildings.schedules.availability import Availability
-from buildings.schedules.models import Override, Schedule
-from forecasting.load.forecaster import LoadForecast
+from buildings.schedules.models import Override, Scenarios, Schedule
+from buildings.schedules.scenarios import Prospect, pack_errors, prospect_of
+from forecasting.series.averages import or_else, ratio
 from forecasting.series.grid import Floats, Grid
-from forecasting.series.intervals import IntervalSeries
-
-NO_MODEL = "none"
 
 
 def write_draft(
-    building: Building, resource: Resource, day: date, forecasts: Forecasts, availability: Availability
-) -> Schedule | None:
-    """Bring the resource's draft in line with the forecast. Return None if it is frozen, or has a newer one."""
+    building: Building,
+    resource: Resource,
+    day: date,
+    forecasts: Forecasts,
+    availability: Availability,
+    *,
+    closed_at: datetime | None = None,
+) -> None:
+    """Bring the resource's draft in line with the forecast, unless it is closed or has a newer one."""
     origin = forecasts[Meter.Kind.TOTAL].origin
     gate_at = resource.programme.gate_of(day, building)
     schedule = resource.schedules.filter(day=day).first() or Schedule(
         building=building, resource=resource, day=day
     )
-    if schedule.pk and (schedule.is_frozen or origin < schedule.origin <= gate_at):
-        return None
+    if schedule.pk and (schedule.is_frozen or schedule.closed_at or origin < schedule.origin <= gate_at):
+        return
     grid = resource.programme.grid_of(day, building)
-    firm_kw, schedule.expected_kw, schedule.high_kw = (
-        availability.by_resource(grid, *_loads_kw(forecasts, field, grid))[resource.pk]
-        for field in ("p10_kw", "kw", "p90_kw")
-    )
+    prospect = prospect_of(resource, grid, forecasts, availability)
+    # After a change of time zone, a closed neighbour may already cover some of this day.
+    closed = resource.schedules.exclude(closed_at=None, frozen_at=None)
+    periods = closed.filter(start__lt=grid.end, end__gt=grid.start).values_list("start", "end")
+    own_firm_kw = np.where(grid.touched_by(list(periods)), np.nan, prospect.own_firm_kw)
+    gain_kw, narrowing_kw = _gains_so_far_kw(schedule, resource, grid, prospect)
+
     schedule.programme, schedule.gate_at, schedule.origin = resource.programme, gate_at, origin
     schedule.start, schedule.end, schedule.minutes = grid.start, grid.end, grid.minutes
-    schedule.firm_kw = np.nan_to_num(firm_kw)
-    # After a change of time zone, a frozen neighbour may already cover some of this day.
-    frozen = resource.schedules.exclude(frozen_at=None).filter(start__lt=grid.end, end__gt=grid.start)
-    schedule.firm_kw[grid.touched_by(list(frozen.values_list("start", "end")))] = np.nan
-    schedule.scheduled_kw = overridden_kw(
-        schedule.firm_kw, grid, schedule.overrides.all() if schedule.pk else []
-    )
+    schedule.own_firm_kw, schedule.expected_kw = own_firm_kw, prospect.expected_kw
+    schedule.high_kw, schedule.pooled_high_kw = prospect.high_kw, prospect.high_kw - narrowing_kw
+    promise(schedule, own_firm_kw + gain_kw, schedule.overrides.all() if schedule.version > 1 else [])
     schedule.actual_kw = np.full(grid.count, np.nan)
-    schedule.model, schedule.caveat = _source(resource, forecasts, firm_kw)
+    schedule.model, schedule.caveat = prospect.model, prospect.caveat
     schedule.indicative = resource.is_indicative
     schedule.replayed = building.is_historic or (
         gate_at <= origin and (schedule.replayed or schedule.pk is None)
     )
+    schedule.revision, schedule.awaits_pooling, schedule.closed_at = schedule.revision + 1, True, closed_at
     schedule.save()
-    return schedule
+    _save_scenarios(schedule, prospect.errors_kw)
 
 
-def overridden_kw(firm_kw: Floats, grid: Grid, overrides: Iterable[Override]) -> Floats:
-    scheduled_kw = firm_kw.copy()
+def promise(schedule: Schedule, share_kw: Floats, overrides: Iterable[Override]) -> None:
+    """Set the firm and scheduled figures. An overridden interval is outside the pool, and has no share."""
+    override_kw = overridden_kw(Grid(schedule.start, schedule.minutes, len(share_kw)), overrides)
+    follows_forecast = np.isnan(override_kw) | np.isnan(share_kw)
+    schedule.firm_kw = np.where(follows_forecast, share_kw, schedule.own_firm_kw)
+    schedule.scheduled_kw = np.where(follows_forecast, share_kw, override_kw)
+
+
+def overridden_kw(grid: Grid, overrides: Iterable[Override]) -> Floats:
+    """Return staff's figure for each interval; NaN where there is none."""
+    kw = np.full(grid.count, np.nan)
     for override in overrides:
-        period = grid.touched_by([(override.start, override.end)]) & ~np.isnan(firm_kw)
-        scheduled_kw[period] = firm_kw[period] if override.kw is None else override.kw
-    return scheduled_kw
+        kw[grid.touched_by([(override.start, override.end)])] = np.nan if override.kw is None else override.kw
+    return kw
 
 
-def _loads_kw(forecasts: Forecasts, field: str, grid: Grid) -> tuple[Floats, Floats]:
-    def on_grid(forecast: LoadForecast | None) -> Floats:
-        if forecast is None:
-            return np.full(grid.count, np.nan)
-        return IntervalSeries.on_grid(forecast.grid, getattr(forecast, field)).mean_over(grid)
+def _gains_so_far_kw(old: Schedule, resource: Resource, grid: Grid, new: Prospect) -> Floats:
+    """Until the pool is worked out again, a draft gives up the same part of its margins as before."""
+    if not old.pk or new.errors_kw is None or (old.grid, old.programme_id) != (grid, resource.programme_id):
+        return np.zeros((2, grid.count))
+    released = ratio(
+        np.array([old.pooling_gain_kw, old.high_kw - old.pooled_high_kw]),
+        np.array([old.expected_kw - old.own_firm_kw, old.high_kw - old.expected_kw]),
+    )
+    margins_kw = np.maximum([new.expected_kw - new.own_firm_kw, new.high_kw - new.expected_kw], 0)
+    return or_else(np.clip(released, 0, 1) * margins_kw, 0.0)
 
-    return on_grid(forecasts.get(Meter.Kind.TOTAL)), on_grid(forecasts.get(Meter.Kind.FLEXIBLE))
 
-
-def _source(resource: Resource, forecasts: Forecasts, firm_kw: Floats) -> tuple[str, str]:
-    """Return the model behind the resource's schedule, and what a reader should know about it."""
-    is_flexible = resource.kind == Resource.Kind.FLEXIBLE_LOAD
-    forecast = forecasts.get(Meter.Kind.FLEXIBLE if is_flexible else Meter.Kind.TOTAL)
-    if forecast is None:
-        return NO_MODEL, "Nothing is promised: the building has no readings of its flexible load."
-    detail = forecast.fallback.detail if forecast.fallback else ""
-    if np.isnan(firm_kw).any():
-        return forecast.model, f"Nothing is promised where there is nothing to go on. {detail}".strip()
-    return forecast.model, detail
+def _save_scenarios(schedule: Schedule, errors_kw: Floats | None) -> None:
+    if errors_kw is None:
+        Scenarios.objects.filter(schedule=schedule).delete()
+        return
+    Scenarios.objects.bulk_create(
+        [Scenarios(schedule=schedule, packed_errors=pack_errors(errors_kw))],
+        update_conflicts=True,
+        unique_fields=["schedule"],
+        update_fields=["packed_errors"],
+    )

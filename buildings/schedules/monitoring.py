@@ -27,6 +27,10 @@ def monitor_building(building: Building, *, since: datetime, now: datetime) -> N
     building.lock()
     clock = building.clock(now)
     first_scheduled = building.schedules.order_by("start").values_list("start", flat=True).first()
+    unwatched = building.schedules.filter(awaits_monitoring=True)
+    if starts := list(unwatched.values_list("start", flat=True)):
+        since = min(since, *starts)
+        unwatched.update(awaits_monitoring=False)
     since = min(max(since, first_scheduled or clock), clock)
     availability = Availability(building)
     meters = [meter for meter in meters_of(building).values() if meter.kind in LOAD_KINDS]

@@ -9,7 +9,7 @@ from django.db.models import F, Q, QuerySet
 from buildings.errors import InputError
 from buildings.portfolio.models import User
 from buildings.portfolio.validators import validate_amount
-from buildings.schedules.drafts import overridden_kw
+from buildings.schedules.drafts import promise
 from buildings.schedules.models import Override, Schedule
 
 
@@ -18,7 +18,7 @@ def open_drafts(schedules: QuerySet[Schedule], now: datetime) -> QuerySet[Schedu
     before_gate = Q(building__historic_until=None, gate_at__gt=now) | Q(
         gate_at__gt=F("building__historic_until")
     )
-    return schedules.filter(before_gate, frozen_at=None)
+    return schedules.filter(before_gate, closed_at=None, frozen_at=None)
 
 
 @transaction.atomic
@@ -52,8 +52,9 @@ def override(
     made = current.overrides.create(
         version=current.version, start=start, end=end, kw=kw, reason=reason.strip(), made_by=by, made_at=now
     )
-    current.scheduled_kw = overridden_kw(current.firm_kw, current.grid, current.overrides.all())
-    current.save(update_fields=["version", "scheduled_kw"])
+    promise(current, current.firm_kw, list(current.overrides.all()))
+    current.revision, current.awaits_pooling = current.revision + 1, True
+    current.save(update_fields=["version", "firm_kw", "scheduled_kw", "revision", "awaits_pooling"])
     return made
 
 
@@ -63,4 +64,7 @@ def freeze_early(schedules: QuerySet[Schedule], *, by: User, now: datetime) -> i
     drafts = open_drafts(schedules, now)
     for draft in drafts.select_related("building").order_by("building_id"):
         draft.building.lock()
-    return drafts.update(frozen_at=now, frozen_by=by)
+    # The rest of their pool must now work around them.
+    days = list(drafts.order_by().values_list("day", flat=True).distinct())
+    Schedule.objects.filter(day__in=days, frozen_at=None).update(awaits_pooling=True)
+    return drafts.update(awaits_pooling=False, frozen_at=now, frozen_by=by)

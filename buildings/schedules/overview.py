@@ -6,6 +6,7 @@ from datetime import date, datetime
 import numpy as np
 from django.db.models import Count, Q, QuerySet
 
+from buildings.schedules.capacity import Capacity
 from buildings.schedules.models import Schedule
 from buildings.schedules.overrides import open_drafts
 from forecasting.series.grid import Floats
@@ -26,6 +27,8 @@ class Exposure:
     peak_kw: float
     above_firm_kw: float  # The most by which any interval promises more than its firm figure.
     least_margin_kw: float  # The least by which expected availability exceeds the promise.
+    gain_kw: float  # The mean by which the firm figure exceeds the buildings' own p10s.
+    own_firm_kw: float  # The mean of those.
 
 
 def next_gate(schedules: QuerySet[Schedule], now: datetime) -> Gate | None:
@@ -36,7 +39,8 @@ def next_gate(schedules: QuerySet[Schedule], now: datetime) -> Gate | None:
 def status_of(schedule: Schedule, now: datetime) -> str:
     """Return draft, closing (past its gate, and about to be frozen), frozen, late or replayed."""
     if not schedule.is_frozen:
-        return "draft" if schedule.gate_at > schedule.building.clock(now) else "closing"
+        is_open = schedule.closed_at is None and schedule.gate_at > schedule.building.clock(now)
+        return "draft" if is_open else "closing"
     return "replayed" if schedule.replayed else "late" if schedule.is_late else "frozen"
 
 
@@ -54,13 +58,16 @@ def statuses_by_day(schedules: QuerySet[Schedule], first: date, last: date) -> d
     return {day: _day_status(*counts) for day, *counts in days}
 
 
-def exposure_of(scheduled_kw: Floats, firm_kw: Floats, expected_kw: Floats) -> Exposure:
+def exposure_of(figures: Capacity | Schedule) -> Exposure:
+    scheduled_kw, firm_kw, expected_kw = figures.scheduled_kw, figures.firm_kw, figures.expected_kw
     return Exposure(
         mean_kw=mean_of_known(scheduled_kw),
         lowest_kw=float(np.fmin.reduce(scheduled_kw)),
         peak_kw=float(np.fmax.reduce(scheduled_kw)),
         above_firm_kw=float(np.maximum(np.fmax.reduce(scheduled_kw - firm_kw), 0)),
         least_margin_kw=float(np.fmin.reduce(expected_kw - scheduled_kw)),
+        gain_kw=mean_of_known(figures.pooling_gain_kw),
+        own_firm_kw=mean_of_known(figures.own_firm_kw),
     )
 
 

@@ -1,7 +1,8 @@
 """Bringing a building's forecasts and schedules up to its present.
 
 Live running, catching up after downtime and a replay are all this one step: each gate that has passed
-freezes its day from what was known then, and the newest forecast drafts the week ahead.
+closes its day with what was known then, and the newest forecast drafts the week ahead. `pooling` then
+gives each schedule its share, and freezes the closed ones.
 """
 
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from buildings.portfolio.models import Building, Resource
 from buildings.schedules.availability import Availability, active_resources
 from buildings.schedules.drafts import write_draft
 from buildings.schedules.monitoring import monitor_building
+from buildings.schedules.pooling import pool_all
 from forecasting.series.grid import floor_to_interval, local_day, local_midnight
 
 REPLAY_DAYS = 14  # What a building's first readings bring, and the most that is caught up after downtime.
@@ -41,7 +43,11 @@ class Plan:
 
 
 def plan_and_save(building: Building, now: datetime, replay_days: int | None = None) -> None:
+    """Do at once, for one building, what the plan, pool and monitor jobs do in turn."""
     save_plan(make_plan(building, now, replay_days), now)
+    pool_all(now)
+    for each in Building.objects.filter(schedules__awaits_monitoring=True).distinct():
+        monitor_building(each, since=each.clock(now), now=now)
 
 
 def make_plan(building: Building, now: datetime, replay_days: int | None = None) -> Plan | None:
@@ -77,28 +83,25 @@ def save_plan(plan: Plan | None, now: datetime) -> None:
     resources = {resource.pk: resource for resource in availability.resources}
     for closing in plan.closings:
         if resource := resources.get(closing.resource_id):
-            draft = write_draft(
-                building, resource, closing.day, plan.forecasts[closing.request], availability
-            )
-            if draft:
-                building.schedules.filter(pk=draft.pk).update(frozen_at=now)
+            forecasts = plan.forecasts[closing.request]
+            write_draft(building, resource, closing.day, forecasts, availability, closed_at=now)
     for resource in availability.resources:
         today = local_day(plan.clock, resource.programme.timezone_for(building))
         for day in _days(today, today + DAYS_AHEAD * _DAY):
             if resource.programme.gate_of(day, building) > plan.clock:
                 write_draft(building, resource, day, plan.forecasts[plan.week], availability)
     # What is left behind was never promised: it is too old to catch up, or its resource is retired.
-    drafts = building.schedules.filter(frozen_at=None)
+    drafts = building.schedules.filter(closed_at=None, frozen_at=None)
     drafts.filter(gate_at__lte=plan.clock).delete()
     drafts.exclude(resource__in=resources).delete()
-    since = min([plan.clock, *(closing.request.start for closing in plan.closings)])
-    monitor_building(building, since=since, now=now)
+    if all(closing.request.start >= plan.clock for closing in plan.closings):
+        monitor_building(building, since=plan.clock, now=now)  # Otherwise once those days have their shares.
 
 
 def _closings(
     building: Building, resource: Resource, total: Meter, clock: datetime, replay_days: int | None
 ) -> list[Closing]:
-    """Return the days whose gate has passed and that are not yet frozen."""
+    """Return the days whose gate has passed and that are not yet closed."""
     programme, timezone = resource.programme, resource.programme.timezone_for(building)
     today = local_day(clock, timezone)
     assert total.readings_start
@@ -111,12 +114,12 @@ def _closings(
         starts.append(max(first_scheduled, today - REPLAY_DAYS * _DAY))
     if not starts:  # A new resource has missed the gates that closed before it came.
         return []
-    frozen = resource.schedules.filter(day__gte=min(starts)).exclude(frozen_at=None)
-    frozen_days = set(frozen.values_list("day", flat=True))
+    closed = resource.schedules.filter(day__gte=min(starts)).exclude(closed_at=None, frozen_at=None)
+    closed_days = set(closed.values_list("day", flat=True))
     closings = []
     for day in _days(min(starts), today + DAYS_AHEAD * _DAY):
         gate_at, grid = programme.gate_of(day, building), programme.grid_of(day, building)
-        if day not in frozen_days and total.readings_start < gate_at <= clock:
+        if day not in closed_days and total.readings_start < gate_at <= clock:
             closings.append(Closing(resource.pk, day, Request(gate_at, grid.start, grid.end, at_gate=True)))
     return closings
 

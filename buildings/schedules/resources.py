@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db import transaction
 
 from buildings.portfolio.models import Resource, User
-from buildings.schedules.triggers import request_plan
+from buildings.schedules.triggers import request_outlook, request_plan
 
 
 @transaction.atomic
@@ -14,6 +14,7 @@ def save_reviewed(resource: Resource, *, by: User, now: datetime) -> None:
     resource.reviewed_by, resource.reviewed_at = by, now
     resource.save()
     request_plan(resource.building, now)
+    request_outlook(resource.building, now)
 
 
 @transaction.atomic
@@ -27,3 +28,4 @@ def remove(resource: Resource, *, now: datetime) -> None:
     else:
         resource.delete()
     request_plan(building, now)
+    request_outlook(building, now)

@@ -44,6 +44,7 @@ class Position:
     end: datetime | None = None
     scheduled_kw: float = math.nan
     actual_kw: float = math.nan
+    answerable_kw: float = math.nan  # What a shortfall is measured from.
     is_estimate: bool = False
 
     @property
@@ -52,7 +53,7 @@ class Position:
 
     def is_short(self, tolerances: Tolerances) -> bool:
         return bool(
-            falls_short(np.array(self.scheduled_kw), np.array(self.actual_kw), tolerance_of(tolerances))
+            falls_short(np.array(self.answerable_kw), np.array(self.actual_kw), tolerance_of(tolerances))
         )
 
 
@@ -67,7 +68,8 @@ class Standing:
     hourly_scheduled_kw: Floats
 
 
-def total_position(capacity: Capacity, until: datetime) -> Position:
+def total_position(capacity: Capacity, until: datetime, *, pooled: bool = True) -> Position:
+    """A whole portfolio is `pooled`, and answers for all of its schedule. A part of one is not."""
     grid, estimated_kw = capacity.grid, capacity.estimated_kw
     at = _latest_interval(grid, estimated_kw, grid.position_of(until))
     if at is None:
@@ -77,6 +79,7 @@ def total_position(capacity: Capacity, until: datetime) -> Position:
         grid.start_of(at + 1),
         float(capacity.scheduled_kw[at]),
         float(estimated_kw[at]),
+        float((capacity.scheduled_kw if pooled else capacity.answerable_kw)[at]),
         is_estimate=bool(np.isnan(capacity.actual_kw[at]) and not np.isnan(estimated_kw[at])),
     )
 
@@ -118,8 +121,10 @@ def _row_position(table: CapacityTable, row: int, until: datetime) -> Position:
     at = _latest_interval(grid, table.actual_kw[row], grid.position_of(until))
     if at is None:
         return Position()
-    scheduled_kw, actual_kw = float(table.scheduled_kw[row, at]), float(table.actual_kw[row, at])
-    return Position(grid.start_of(at), grid.start_of(at + 1), scheduled_kw, actual_kw)
+    scheduled_kw, actual_kw, answerable_kw = (
+        float(kw[row, at]) for kw in (table.scheduled_kw, table.actual_kw, table.answerable_kw)
+    )
+    return Position(grid.start_of(at), grid.start_of(at + 1), scheduled_kw, actual_kw, answerable_kw)
 
 
 def _worst_alerts(buildings: QuerySet[Building], until: datetime) -> dict[int, str]:

@@ -111,11 +111,11 @@ def test_a_missing_folder_is_named(tmp_path):
 
 
 def test_one_building_that_fails_does_not_stop_the_others(folder, monkeypatch):
-    plan_and_save = replay.plan_and_save
+    make_plan = replay.make_plan
     monkeypatch.setattr(
         replay,
-        "plan_and_save",
-        lambda each, *a, **k: 1 / 0 if each.site == "office" else plan_and_save(each, *a, **k),
+        "make_plan",
+        lambda each, *a, **k: 1 / 0 if each.site == "office" else make_plan(each, *a, **k),
     )
 
     with pytest.raises(CommandError, match=r"could not be scheduled: office \(ZeroDivisionError"):

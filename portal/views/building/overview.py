@@ -23,7 +23,7 @@ def overview(request: HttpRequest, site: str) -> HttpResponse:
     building = building_or_404(request, site)
     focus, schedules = building_focus(request, building), building.schedules.all()
     capacity = focus.week_ahead(schedules)
-    grid, position = capacity.grid, total_position(capacity, focus.until)
+    grid, position = capacity.grid, total_position(capacity, focus.until, pooled=False)
     meter_charts = [meter_chart(meter, grid, focus) for meter in meters_in_order(building)]
     caveats = schedules.filter(end__gt=focus.until, start__lt=grid.end).exclude(caveat="")
     fallback = current_fallbacks([building]).get(building.pk)

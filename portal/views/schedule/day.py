@@ -48,7 +48,7 @@ def schedule_day(request: HttpRequest) -> HttpResponse:
         "schedule_count": of_day.count(),
         "draft_count": open_drafts(of_day, focus.now).count(),
         "gate": next_gate(of_day, focus.now) or focus.next_gate(schedules),
-        "exposure": exposure_of(capacity.scheduled_kw, capacity.firm_kw, capacity.expected_kw),
+        "exposure": exposure_of(capacity),
         "figure": capacity_chart(capacity, focus, with_firm=True),
         "intervals": capacity_intervals(capacity, focus.zone),
         "schedules": schedule_table(of_day.filter(building__name__icontains=search), focus.now),

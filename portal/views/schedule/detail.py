@@ -48,7 +48,7 @@ def schedule_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "focus": focus,
         "labels": [*status_words(schedule, focus.now), *["simulated"] * schedule.building.simulated],
         "is_draft": status_of(schedule, focus.now) == "draft",
-        "exposure": exposure_of(schedule.scheduled_kw, schedule.firm_kw, schedule.expected_kw),
+        "exposure": exposure_of(schedule),
         "figure": capacity_chart(capacity, focus, with_firm=True),
         "intervals": capacity_intervals(capacity, zone),
         "overrides": _override_table(schedule, zone),

@@ -27,6 +27,7 @@ INSTALLED_APPS = [
     "buildings.jobs",
     "buildings.alerts",
     "buildings.metering",
+    "buildings.weather",
     "buildings.forecasts",
     "buildings.schedules",
     "django.contrib.auth",
@@ -128,6 +129,7 @@ SPECTACULAR_SETTINGS = {
 
 JOB_LEASE_SECONDS = positive_seconds("FLEXDESK_JOB_LEASE_SECONDS", 30.0)
 JOB_TIME_LIMIT_SECONDS = positive_seconds("FLEXDESK_JOB_TIME_LIMIT_SECONDS", 300.0)
+WEATHER_TIMEOUT_SECONDS = positive_seconds("FLEXDESK_WEATHER_TIMEOUT_SECONDS", 10.0)
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or "filesystem://"
 if CELERY_BROKER_URL == "filesystem://":
     CELERY_BROKER_URL += "localhost"  # Kombu warns of an address without a host.

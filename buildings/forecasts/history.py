@@ -1,52 +1,45 @@
 """Gathering from the database what a forecaster may learn from."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, timedelta
 
 from buildings.metering import blocks
-from buildings.metering.models import LOAD_KINDS, Exclusion, Meter
+from buildings.metering.calendars import calendar_of, excluded_periods
+from buildings.metering.models import LOAD_KINDS, Meter
 from buildings.metering.readings import meters_of
+from buildings.metering.temperatures import temperatures_c
 from buildings.portfolio.models import Building
+from buildings.weather.forecasts import forecast_at, past_forecasts
 from forecasting.load.forecaster import HISTORY_DAYS, MAX_HORIZON
-from forecasting.load.history import History
-from forecasting.series.calendars import Calendar
-from forecasting.series.grid import local_day, local_time
+from forecasting.load.history import History, WeatherForecast
 from forecasting.series.intervals import IntervalSeries
 
 _LOOK_AHEAD = MAX_HORIZON + timedelta(days=1)
 
 
 def load_histories(building: Building, first_origin: datetime, last_origin: datetime) -> dict[Meter, History]:
-    """Return the history of each load meter, enough for any origin between the two."""
+    """Return the history of each load meter, enough for any origin between the two.
+
+    The weather forecast is the last origin's. Origins from before it was issued do without.
+    """
     start = first_origin - timedelta(days=HISTORY_DAYS + 2)
     meters = [meter for meter in meters_of(building).values() if meter.kind in LOAD_KINDS]
-    setting = _setting(building, start, last_origin)
+    setting = _setting(building, start, last_origin, forecast_at(building, start, last_origin))
     return {meter: replace(setting, load_kw=blocks.read(meter, start, last_origin)) for meter in meters}
 
 
 def load_history(meter: Meter, start: datetime, end: datetime) -> History:
-    return replace(_setting(meter.building, start, end), load_kw=blocks.read(meter, start, end))
+    """Return a history to train on, with what the weather was forecast to be on each of its days."""
+    setting = _setting(meter.building, start, end, past_forecasts(meter.building, start, end))
+    return replace(setting, load_kw=blocks.read(meter, start, end))
 
 
-def _setting(building: Building, start: datetime, end: datetime) -> History:
+def _setting(building: Building, start: datetime, end: datetime, weather: WeatherForecast | None) -> History:
     """Return what all of a building's meters share."""
-    exclusions = list(building.exclusions.filter(end__gt=start, start__lt=end + _LOOK_AHEAD))
-    closures = [exclusion for exclusion in exclusions if exclusion.kind == Exclusion.Kind.CLOSURE]
-    closed_days = _closed_days(closures, building.timezone, start, end + _LOOK_AHEAD)
-    calendar = Calendar(building.timezone, building.country, building.subdivision, frozenset(closed_days))
-    temp_c = blocks.read(meters_of(building).get(Meter.Kind.TEMPERATURE), start, end)
-    periods = tuple((exclusion.start, exclusion.end) for exclusion in exclusions)
-    return History(IntervalSeries.empty(), calendar, temp_c, periods)
-
-
-def _closed_days(
-    closures: Iterable[Exclusion], timezone: str, start: datetime, end: datetime
-) -> Iterator[date]:
-    """A day counts as closed when a closure covers its noon."""
-    for closure in closures:
-        day = local_day(max(closure.start, start), timezone)
-        while (noon := local_time(day, time(12), timezone)) < min(closure.end, end):
-            if noon >= closure.start:
-                yield day
-            day += timedelta(days=1)
+    return History(
+        load_kw=IntervalSeries.empty(),
+        calendar=calendar_of(building, start, end + _LOOK_AHEAD),
+        temp_c=temperatures_c(building, start, end),
+        exclusions=excluded_periods(building, start, end + _LOOK_AHEAD),
+        weather_forecast=weather,
+    )

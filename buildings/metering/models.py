@@ -19,17 +19,24 @@ class Meter(models.Model):
     readings_start = models.DateTimeField(null=True)
     readings_end = models.DateTimeField(null=True)
     minutes = models.PositiveSmallIntegerField(null=True)  # The length of the latest reading.
+    # Worked out and not measured: flexible load from total load, or temperature from the weather service.
+    is_estimate = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["pk"]
         constraints = [
             models.UniqueConstraint(
-                fields=["building", "kind"], condition=models.Q(appliance=None), name="one_meter_per_kind"
+                fields=["building", "kind", "is_estimate"],
+                condition=models.Q(appliance=None),
+                name="one_meter_per_kind",
             )
         ]
 
     def __str__(self) -> str:
-        return self.get_kind_display()
+        if not self.is_estimate:
+            return self.get_kind_display()
+        source = "Open-Meteo" if self.kind == self.Kind.TEMPERATURE else "cautious estimate"
+        return f"{self.get_kind_display()} ({source})"
 
     @property
     def unit(self) -> str:

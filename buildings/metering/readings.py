@@ -20,6 +20,8 @@ HISTORIC_AFTER = timedelta(days=30)
 
 # Sent inside the storing transaction, with `building`, `since` (the earliest change) and `now`.
 readings_changed = Signal()
+# The same, but sent first and even without `notify`, so that what is derived from readings never lags them.
+readings_stored = Signal()
 
 Channels = Mapping[Meter.Kind, IntervalSeries]
 
@@ -52,7 +54,7 @@ def store_readings(
     check_not_in_future(channels, now)
     building.lock()
     meters = {
-        kind: Meter.objects.get_or_create(building=building, kind=kind, appliance=None)[0]
+        kind: Meter.objects.get_or_create(building=building, kind=kind, appliance=None, is_estimate=False)[0]
         for kind, readings in channels.items()
         if readings
     }
@@ -70,14 +72,43 @@ def store_readings(
     if Meter.Kind.TOTAL in changes:
         _note_whether_historic(building, meters[Meter.Kind.TOTAL], changes[Meter.Kind.TOTAL], now)
     since = min(new.start for new in changes.values())
+    readings_stored.send(Meter, building=building, since=since, now=now)
     if notify:
         readings_changed.send(Meter, building=building, since=since, now=now)
     return Change(building, count, since)
 
 
 def meters_of(building: Building) -> dict[str, Meter]:
-    """Return the building's own meters by kind."""
-    return {meter.kind: meter for meter in building.meters.filter(appliance=None).exclude(readings_end=None)}
+    """Return the building's own meters by kind. An estimate stands in only where nothing is measured."""
+    meters = building.meters.filter(appliance=None).exclude(readings_end=None)
+    return {meter.kind: meter for meter in meters.order_by("-is_estimate", "pk")}
+
+
+def estimate_of(building: Building, kind: Meter.Kind) -> Meter | None:
+    """Return the meter that holds this kind's estimates, if it has any."""
+    return building.meters.filter(kind=kind, is_estimate=True).exclude(readings_end=None).first()
+
+
+def store_estimates(building: Building, kind: Meter.Kind, estimates: IntervalSeries) -> datetime | None:
+    """Keep these apart from what is measured, and return the start of the earliest that is new or different.
+
+    The caller holds the building's lock, and sees to what depends on them.
+    """
+    if not estimates:
+        return None
+    meter, _ = Meter.objects.get_or_create(building=building, kind=kind, appliance=None, is_estimate=True)
+    if not (new := _changes(meter, estimates)):
+        return None
+    blocks.write(meter, new, None)
+    _extend_span(meter, new)
+    return new.start
+
+
+def drop_estimates(meter: Meter) -> None:
+    """Empty the meter. It stays, since its forecasts are the evidence for frozen schedules."""
+    assert meter.is_estimate
+    meter.blocks.all().delete()
+    Meter.objects.filter(pk=meter.pk).update(readings_start=None, readings_end=None, minutes=None)
 
 
 def _changes(meter: Meter, readings: IntervalSeries) -> IntervalSeries:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.views.admin import buildings, equipment, jobs, people, programmes, tokens
+from portal.views.admin import buildings, equipment, jobs, people, programmes, tokens, weather
 
 urlpatterns = [
     path("", buildings.building_list, name="admin-buildings"),
@@ -26,6 +26,8 @@ urlpatterns = [
     path("tokens/", tokens.token_list, name="admin-tokens"),
     path("tokens/new/", tokens.new_token, name="admin-token-new"),
     path("tokens/<int:pk>/revoke/", tokens.revoke_token, name="admin-token-revoke"),
+    path("weather/", weather.weather, name="admin-weather"),
+    path("weather/test/", weather.try_weather, name="admin-weather-test"),
     path("jobs/", jobs.job_list, name="admin-jobs"),
     path("jobs/<int:pk>/retry/", jobs.retry_job, name="admin-job-retry"),
 ]

@@ -24,6 +24,8 @@ TABLE = {
     "admin-tokens": (admin(200), admin(405)),
     "admin-token-new": (admin(200), admin(200)),
     "admin-token-revoke": (admin(200), admin(302)),
+    "admin-weather": (admin(200), admin(200)),
+    "admin-weather-test": (admin(405), admin(302)),
     "admin-jobs": (admin(200), admin(405)),
     "admin-job-retry": (admin(405), admin(302)),
 }

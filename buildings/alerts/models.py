@@ -24,6 +24,7 @@ class Alert(models.Model):
         STUCK = "stuck", "Stuck meter"
         DEAD = "dead", "Dead meter"
         FALLBACK = "fallback"
+        DRIFT = "drift", "Model drift"
 
     class Status(models.TextChoices):
         OPEN = "open"

@@ -36,7 +36,7 @@ def alert_on_fallback(building: Building, *, since: datetime, now: datetime) -> 
             replayed=building.is_historic or period.ended_at is not None,
         )
         for period in periods.select_related("meter")
-        if period.ended_at != period.started_at
+        if period.ended_at != period.started_at and not period.is_forced  # Staff know what they did.
     ]
     reconcile(building, Alert.Kind.FALLBACK, episodes, now=building.clock(now))
 

@@ -1,26 +1,20 @@
 """Making a building's forecasts, and keeping them."""
 
-from dataclasses import dataclass
 from datetime import datetime
+
+from django.db.models import Max
 
 from buildings.forecasts.fallback import alert_on_fallback, track_fallback
 from buildings.forecasts.history import load_histories
-from buildings.forecasts.models import ForecastRun
-from buildings.forecasts.peers import StoredPeers
-from buildings.forecasts.store import DatabaseModelStore
+from buildings.forecasts.models import ForecastRun, Trust
+from buildings.forecasts.serving import MeterForecasts, Request
+from buildings.forecasts.trust import alert_on_drift, update_trust
 from buildings.metering.models import Meter
 from buildings.portfolio.models import Building
-from forecasting.load.forecaster import Forecaster, LoadForecast
+from forecasting.load.forecaster import LoadForecast
 from forecasting.series.grid import local_day, local_midnight
 
-
-@dataclass(frozen=True)
-class Request:
-    origin: datetime
-    start: datetime
-    end: datetime
-    at_gate: bool
-
+__all__ = ["BuildingForecasts", "Forecasts", "Request"]
 
 Forecasts = dict[str, LoadForecast]  # By the kind of meter.
 
@@ -30,49 +24,79 @@ class BuildingForecasts:
 
     def __init__(self, building: Building, requests: list[Request], minutes: int, now: datetime) -> None:
         self._building = building
-        self._stores: dict[Meter, DatabaseModelStore] = {}
-        self._made: dict[Request, Forecasts] = {
-            request: {} for request in sorted(requests, key=lambda request: request.origin)
+        self._requests = sorted(
+            dict.fromkeys(requests), key=lambda request: (request.origin, not request.at_gate)
+        )
+        histories = load_histories(building, self._requests[0].origin, self._requests[-1].origin)
+        self._meters = [
+            MeterForecasts(meter, history, self._requests, minutes, now)
+            for meter, history in histories.items()
+        ]
+        self._made = {
+            request: {made.meter.kind: made.served[request].forecast for made in self._meters}
+            for request in self._requests
         }
-        origins = [request.origin for request in self._made]
-        for meter, history in load_histories(building, origins[0], origins[-1]).items():
-            store = self._stores[meter] = DatabaseModelStore(meter)
-            forecaster = Forecaster(history, minutes=minutes, store=store, peers=StoredPeers(meter.kind, now))
-            for request, forecasts in self._made.items():
-                forecasts[meter.kind] = forecaster.forecast(request.origin, request.end, start=request.start)
 
     def __getitem__(self, request: Request) -> Forecasts:
         return self._made[request]
 
     def save(self, now: datetime) -> None:
-        for meter, store in self._stores.items():
-            store.save(now)
-            newest = meter.forecasts.order_by("origin").values_list("origin", flat=True).last()
-            for request, forecasts in self._made.items():
-                _save_run(meter, request, forecasts[meter.kind], now)
-                if newest is None or request.origin >= newest:
-                    track_fallback(meter, forecasts[meter.kind].fallback, request.origin)
-            _drop_superseded(meter, self._building.timezone)
-        alert_on_fallback(self._building, since=next(iter(self._made)).origin, now=now)
+        since, until = self._requests[0].origin, self._requests[-1].origin
+        for made in self._meters:
+            made.store.save(now)
+            _track_fallbacks(made)
+            for served in made.served.values():
+                _save_run(served.run, now)
+            _drop_superseded(made.meter, self._building.timezone)
+            made.scorecard.save()
+        _forget_replaced_meters(self._building, [made.meter for made in self._meters], until)
+        alert_on_fallback(self._building, since=since, now=now)
+        if not self._is_overtaken():
+            errors = {made.meter: made.scorecard.errors_at(until) for made in self._meters}
+            for made in self._meters:
+                update_trust(made.meter, made.scorecard, made.served[self._present], errors[made.meter], now)
+            alert_on_drift(self._building, errors, since=since, now=now)
+
+    @property
+    def _present(self) -> Request:
+        """Return the request that has the choices of now. A gate within the hour may have a later origin."""
+        return max(self._requests, key=lambda request: (not request.at_gate, request.origin))
+
+    def _is_overtaken(self) -> bool:
+        """A slow job must not put its view of the past over a later one's."""
+        return Trust.objects.filter(
+            meter__building=self._building, judged_at__gt=self._present.origin
+        ).exists()
 
 
-def _save_run(meter: Meter, request: Request, forecast: LoadForecast, now: datetime) -> None:
-    fields = {
-        "end": forecast.grid.end,
-        "minutes": forecast.grid.minutes,
-        "kw": forecast.kw,
-        "p10_kw": forecast.p10_kw,
-        "p90_kw": forecast.p90_kw,
-        "model": forecast.model,
-        "model_version": forecast.model_version,
-        "fences": forecast.fences,
-        "fallback_reason": forecast.fallback.reason.value if forecast.fallback else "",
-        "weather": forecast.weather.value,
-        "made_at": now,
-    }
+def _track_fallbacks(made: MeterForecasts) -> None:
+    """Record what served, from the requests that are newer than any stored."""
+    newest = dict(made.meter.forecasts.values_list("at_gate").annotate(Max("origin")))
+    at = max(newest.values(), default=None)
+    for request in sorted(made.served, key=lambda request: not request.at_gate):
+        is_past = at is not None and request.origin < (
+            at if request.at_gate else newest.get(False, request.origin)
+        )
+        if not is_past:
+            at = max(at or request.origin, request.origin)
+            track_fallback(made.meter, made.served[request].forecast.fallback, at)
+
+
+def _forget_replaced_meters(building: Building, meters: list[Meter], at: datetime) -> None:
+    """An estimate is no longer forecast once a real meter takes its place."""
+    for meter in building.meters.filter(appliance=None, trust__isnull=False):
+        if meter not in meters:
+            track_fallback(meter, None, at)
+            Trust.objects.filter(meter=meter).delete()
+
+
+def _save_run(run: ForecastRun, now: datetime) -> None:
+    run.made_at = now
+    same = run.meter.forecasts.filter(origin=run.origin, at_gate=run.at_gate, start=run.start)
+    run.pk = same.values_list("pk", flat=True).first()
     # A gate's run is the evidence for a frozen schedule, so it is never rewritten.
-    save = meter.forecasts.get_or_create if request.at_gate else meter.forecasts.update_or_create
-    save(origin=request.origin, at_gate=request.at_gate, start=forecast.grid.start, defaults=fields)
+    if run.pk is None or not run.at_gate:
+        run.save()
 
 
 def _drop_superseded(meter: Meter, timezone: str) -> None:
@@ -81,3 +105,4 @@ def _drop_superseded(meter: Meter, timezone: str) -> None:
     if latest := runs.values_list("origin", flat=True).last():
         today = runs.filter(origin__gte=local_midnight(local_day(latest, timezone), timezone))
         ForecastRun.objects.filter(pk__in=list(today.values_list("pk", flat=True))[1:-1]).delete()
+        runs.filter(origin__lt=latest).exclude(drivers=[]).update(drivers=[], drivers_kw=[])

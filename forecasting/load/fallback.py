@@ -14,6 +14,8 @@ class FallbackReason(StrEnum):
     FAULTY_METER = "faulty meter"
     NONSENSE_OUTPUT = "nonsense output"
     NO_DATA = "no data"
+    OUTPERFORMED = "worse than persistence"
+    FORCED = "forced by staff"
 
 
 @dataclass(frozen=True)

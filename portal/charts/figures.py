@@ -83,6 +83,12 @@ class TimeChart:
             trace |= {"mode": "lines+markers", "marker": marker}
         self._traces.append(trace)
 
+    def bars(self, name: str, values: Floats, meaning: str) -> None:
+        """Stack on the earlier bars, up from 0 or down from it."""
+        look = {"marker": {"color": colour(meaning)}, "hovertemplate": f"%{{y:,.1f}} {self._unit}"}
+        self._traces.append({"type": "bar", "name": plain(name), "y": numbers(values)} | look)
+        self._layout["barmode"] = "relative"
+
     def band(self, name: str, low: Floats, high: Floats, meaning: str) -> None:
         """Shade between two series, as one outline for each unbroken stretch."""
         known = ~np.isnan(low) & ~np.isnan(high)

@@ -31,13 +31,17 @@ def meters_in_order(building: Building) -> list[Meter]:
     return [meters[kind] for kind in Meter.Kind.values if kind in meters]
 
 
-def meter_chart(meter: Meter, grid: Grid, focus: Focus, *, with_forecast: bool = True) -> MeterChart:
+def meter_chart(
+    meter: Meter, grid: Grid, focus: Focus, *, with_forecast: bool = True, with_persistence: bool = False
+) -> MeterChart:
     is_load = meter.kind != Meter.Kind.TEMPERATURE
     metered = blocks.read(meter, grid.start, grid.end).mean_over(grid)
     forecast = forecast_over(meter, grid) if with_forecast and is_load else None
     chart = TimeChart(grid, focus.zone, str(meter) if is_load else "Outdoors", meter.unit, from_zero=is_load)
     if forecast:
         chart.band("Forecast range, p10 to p90", forecast.p10_kw, forecast.p90_kw, "range")
+        if with_persistence:
+            chart.line("Persistence", forecast.persistence_kw, "persistence", width=1)
         chart.line("Forecast", forecast.kw, "expected", width=1.5, dash="dot")
     chart.line("Metered", metered, "actual" if is_load else "temperature", width=1.75)
     mark_present(chart, focus)

@@ -1,3 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from portal.views.models import controls
+from portal.views.models.portfolio import model_list
+
+urlpatterns = [
+    path("", model_list, name="models"),
+    path("<int:pk>/pin/", controls.pin, name="model-pin"),
+    path("<int:pk>/compare/", controls.compare, name="model-compare"),
+]

@@ -29,6 +29,7 @@ MENU = [
     Destination("Buildings", "buildings", "buildings", may_operate, ("building",)),
     Destination("Schedule", "schedule", "schedule", may_operate, ("schedule",)),
     Destination("Alerts", "alerts", "alerts", also=("alert",)),
+    Destination("Models", "models", "models", may_operate, ("model-",)),
     Destination("Admin", "admin-buildings", "admin", may_administer, ("admin",)),
 ]
 TABS = {
@@ -46,6 +47,7 @@ TABS = {
         Destination("Tolerances", "admin-tolerances"),
         Destination("People", "admin-people"),
         Destination("Tokens", "admin-tokens"),
+        Destination("Weather", "admin-weather"),
         Destination("Jobs", "admin-jobs"),
     ],
 }

@@ -1,6 +1,6 @@
 """One alert, its evidence, and what people do about it."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
@@ -11,10 +11,15 @@ from django.views.decorators.http import require_POST, require_safe
 
 from buildings.alerts import actions
 from buildings.alerts.models import Alert
+from buildings.forecasts.reports import scores_up_to
+from buildings.metering.models import Meter
 from buildings.portfolio.access import may_operate, visible, visible_buildings
 from buildings.schedules.capacity import capacity_table, days_grid, schedules_of
 from forecasting.series.grid import local_day
+from forecasting.trust.spells import USUAL_DAYS
+from portal.charts.accuracy import daily_error_chart
 from portal.charts.capacity import capacity_chart
+from portal.charts.figures import Figure
 from portal.forms.alerts import SNOOZE_HOURS, NoteForm, SnoozeForm
 from portal.ui.alert_lists import alert_labels
 from portal.ui.focus import DAY, WEEK, building_focus, portfolio_focus
@@ -44,6 +49,8 @@ def alert_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "last_day": last_day,
         "figure": capacity_chart(capacity, focus, highlight=(alert.started_at, end)),
         "intervals": capacity_intervals(capacity, focus.zone),
+        "error_charts": _error_charts(alert, last_day),
+        "is_about_model": alert.kind in (Alert.Kind.DRIFT, Alert.Kind.FALLBACK),
         "notes": alert.notes.select_related("author") if may_operate(request.user) else [],
         "form": NoteForm(),
         "snooze_hours": SNOOZE_HOURS,
@@ -80,6 +87,19 @@ def add_note(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("alert", pk)
     actions.add_note(alert, form.cleaned_data["text"], by=signed_in(request), now=timezone.now())
     return done(request, "Note added.", "alert", pk)
+
+
+def _error_charts(alert: Alert, last_day: date) -> list[tuple[Meter, Figure]]:
+    """Drift shows in the daily errors, with the weeks before it to compare."""
+    if alert.kind != Alert.Kind.DRIFT or alert.building is None:
+        return []
+    zone, charts = alert.building.timezone, []
+    first_day = local_day(alert.started_at, zone)
+    for meter in alert.building.meters.filter(trust__isnull=False):
+        scores = scores_up_to(meter, last_day, (last_day - first_day).days + USUAL_DAYS)
+        if figure := daily_error_chart(scores, zone, highlight=(first_day, last_day - DAY)):
+            charts.append((meter, figure))
+    return charts
 
 
 def _alert_or_404(request: HttpRequest, pk: int) -> Alert:

@@ -67,6 +67,7 @@ def make_world(now):
         "api:": mill.site,
         "alert": alert.pk,
         "schedule": draft.pk,
+        "model": mill.meters.get(kind="total").pk,
         "exclusion": mill.exclusions.get().pk,
         "outage": draft.resource.outages.get().pk,
         "admin-building": mill.pk,

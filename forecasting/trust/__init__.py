@@ -1,0 +1,1 @@
+"""How far forecasts can be trusted: their scores, drift, and the choice between models."""

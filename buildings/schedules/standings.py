@@ -14,6 +14,7 @@ from buildings.metering.models import Meter
 from buildings.portfolio.models import Building, Tolerances
 from buildings.schedules.capacity import Capacity, CapacityTable
 from buildings.schedules.deviations import tolerance_of
+from buildings.schedules.track_record import TrackRecord, building_records
 from forecasting.capacity.deviations import falls_short
 from forecasting.series.grid import Floats, Grid
 
@@ -64,6 +65,7 @@ class Standing:
     status: str
     fallback: FallbackPeriod | None
     readings_end: datetime | None
+    record: TrackRecord
     hourly_deviation_kw: Floats
     hourly_scheduled_kw: Floats
 
@@ -90,7 +92,7 @@ def standings(buildings: QuerySet[Building], table: CapacityTable, until: dateti
     fallbacks, alerts = current_fallbacks(buildings), _worst_alerts(buildings, until)
     deviation_kw, nothing = table.actual_kw - table.scheduled_kw, np.full(table.grid.count, np.nan)
     last_reading = Max("meters__readings_end", filter=Q(meters__kind=Meter.Kind.TOTAL))
-    found = []
+    records, found = building_records(buildings, until), []
     for building in buildings.annotate(readings_end=last_reading).order_by("name", "site"):
         row = rows.get(building.pk)
         position = Position() if row is None else _row_position(table, row, until)
@@ -101,6 +103,7 @@ def standings(buildings: QuerySet[Building], table: CapacityTable, until: dateti
                 _status(building, position, alerts.get(building.pk)),
                 fallbacks.get(building.pk),
                 building.readings_end,
+                records[building.pk],
                 nothing if row is None else deviation_kw[row],
                 nothing if row is None else table.scheduled_kw[row],
             )

@@ -1,5 +1,6 @@
 """How often past promises held. They are counted ahead of time, so that a page only adds up counts."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -14,7 +15,6 @@ from buildings.schedules.models import PromiseCount, Schedule
 from forecasting.series.grid import Flags, Floats, local_day
 
 RECORD_DAYS = 28
-AIM_PCT = 90
 _ROUNDING_KW = 1e-6
 _COUNTS = ("judged_count", "held_count", "own_held_count")
 _DAY = timedelta(days=1)
@@ -27,6 +27,7 @@ class TrackRecord:
     judged_count: int = 0
     held_count: int = 0
     own_held_count: int = 0
+    days: int = RECORD_DAYS
 
     @property
     def held_pct(self) -> float | None:
@@ -46,11 +47,11 @@ def portfolio_record(until: datetime, programme: Programme | None = None) -> Tra
 def building_records(
     buildings: QuerySet[Building] | list[Building], until: datetime
 ) -> dict[int, TrackRecord]:
-    """Return them by building id. A building with nothing to judge has none."""
+    """Return them by building id. A building with nothing to judge has an empty one."""
     counts = (
         _recent(until).filter(building__in=buildings).values_list("building").annotate(*map(Sum, _COUNTS))
     )
-    return {building_id: TrackRecord(*sums) for building_id, *sums in counts}
+    return defaultdict(TrackRecord, {building_id: TrackRecord(*sums) for building_id, *sums in counts})
 
 
 def count_promises(until: datetime, days: int = RECORD_DAYS) -> tuple[list[date], Counts]:

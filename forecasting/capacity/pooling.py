@@ -78,7 +78,7 @@ class Pool:
         ]
         own, errors_kw = np.split(np.sum(tables, axis=0), [3])
         known = ~np.isnan(errors_kw)
-        alone_kw = self._tails_kw(errors_kw, own[0])
+        alone_kw = or_else(self._tails_kw(errors_kw), 0.0)
         self._totals = self._totals + np.vstack(
             [own, alone_kw, np.where(known, errors_kw, 0), known * own[0]]
         )
@@ -92,20 +92,20 @@ class Pool:
         known_share = ratio(known_kw, self.size_kw)
         # A missing error is taken to have gone the way of the known ones, so that a gap flatters nobody.
         errors_kw = errors_kw / np.where(known_share >= MIN_KNOWN_SHARE, known_share, np.nan)
-        joint_kw = self._tails_kw(errors_kw, self.size_kw, unknown=np.nan)
-        joint_kw = or_else(joint_kw, alone_kw)
+        joint_kw = or_else(self._tails_kw(errors_kw), alone_kw)
         kept = np.minimum(or_else(ratio(joint_kw, alone_kw), 1.0), 1)
         # Drops too rare to show in any one building's p10 can be common in the sum.
         return kept * self.own_margins_kw + np.maximum(joint_kw - alone_kw, 0)
 
-    def _tails_kw(self, errors_kw: Floats, size_kw: Floats, unknown: float = 0.0) -> Floats:
-        # Intervals lend each other errors, so they are first brought to one size: resources open and close.
+    def _tails_kw(self, errors_kw: Floats) -> Floats:
+        # Intervals lend each other errors, so they are first brought to one size: members come and go.
+        size_kw = or_else(row_means(np.abs(errors_kw.T)), 0.0)
         errors = ratio(errors_kw, size_kw)
         tails = np.full((2, self.grid.count), np.nan)
         for day, like_days in self._days:
             if size_kw[day].any():
                 tails[:, day] = band_offsets_kw(errors[:, day], like_days, max(60 // self.grid.minutes, 1))
-        return or_else(np.abs(tails) * size_kw, unknown)
+        return np.abs(tails) * size_kw
 
 
 @dataclass(frozen=True, eq=False)

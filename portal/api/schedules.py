@@ -24,6 +24,10 @@ class IntervalSerializer(serializers.Serializer):
     scheduled_kw = serializers.FloatField()
     actual_kw = serializers.FloatField(allow_null=True)
     expected_kw = serializers.FloatField(allow_null=True)
+    firm_kw = serializers.FloatField(
+        help_text="The share of the programme's p10, from the buildings' joint errors."
+    )
+    own_firm_kw = serializers.FloatField(help_text="The same without pooling, from each building's own p10.")
 
 
 class BuildingIntervalSerializer(IntervalSerializer):
@@ -88,7 +92,7 @@ def _row(capacity: Capacity, position: int, zone: str, *more_fields: str) -> dic
     row: dict[str, Any] = {
         "timestamp": capacity.grid.start_of(position).astimezone(ZoneInfo(zone)).isoformat()
     }
-    for field in ("scheduled_kw", "actual_kw", "expected_kw", *more_fields):
+    for field in ("scheduled_kw", "actual_kw", "expected_kw", "firm_kw", "own_firm_kw", *more_fields):
         kw = float(getattr(capacity, field)[position])
         row[field] = None if np.isnan(kw) else round(kw, 6)
     return row

@@ -13,19 +13,28 @@ def capacity_chart(
     focus: Focus,
     *,
     with_firm: bool = False,
+    pooled: bool = False,
     from_zero: bool = True,
     highlight: Period | None = None,
 ) -> Figure | None:
-    """A portfolio's gap is a few percent of its total, and shows only on an axis that need not start at 0."""
+    """The expected range is the joint one for a whole portfolio, which is `pooled`; otherwise the buildings' own.
+
+    A portfolio's gap is a few percent of its total, and shows only on an axis that need not start at 0.
+    """
     chart = TimeChart(capacity.grid, focus.zone, "Availability", from_zero=from_zero)
     scheduled_kw, estimated_kw = capacity.scheduled_kw, capacity.estimated_kw
-    chart.band("Expected range", capacity.firm_kw, capacity.high_kw, "range")
+    if pooled:
+        chart.band("Expected range", capacity.firm_kw, capacity.pooled_high_kw, "range")
+    else:
+        chart.band("Expected range", capacity.own_firm_kw, capacity.high_kw, "range")
     # The estimate takes unreported buildings as on schedule, so late data is never shaded.
     short = widened(estimated_kw < scheduled_kw)
     chart.band(
         "Shortfall", np.where(short, np.minimum(estimated_kw, scheduled_kw), np.nan), scheduled_kw, "short"
     )
     chart.line("Expected", capacity.expected_kw, "expected", width=1.25, dash="dot")
+    if pooled and (np.nan_to_num(capacity.pooling_gain_kw) != 0).any():
+        chart.line("Without pooling", capacity.own_firm_kw, "expected", width=1)
     if with_firm:
         chart.line("Firm", capacity.firm_kw, "scheduled", width=1.25, dash="dash")
     chart.line("Scheduled", scheduled_kw, "scheduled")

@@ -33,4 +33,7 @@ def verdict_on(position: Position, tolerances: Tolerances, zone: str) -> Verdict
         return Verdict("good", f"On schedule{spare}", detail)
     if position.is_short(tolerances):
         return Verdict("bad", f"{gap} short of the schedule", detail)
+    if position.actual_kw >= position.answerable_kw:
+        detail += " It is above its own p10, and the other buildings make up for such gaps."
+        return Verdict("good", f"{gap} under its share, as pooling allows", detail)
     return Verdict("warn", f"{gap} under the schedule, within tolerance", detail)

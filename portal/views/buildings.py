@@ -16,6 +16,7 @@ from portal.ui import cells
 from portal.ui.focus import portfolio_focus
 from portal.ui.formatting import UNKNOWN, day_name, duration, local, when
 from portal.ui.guards import staff_only
+from portal.ui.intervals import record_columns
 from portal.ui.labels import labels_of
 from portal.ui.query import asked_choice, asked_text
 from portal.ui.responses import page
@@ -68,6 +69,7 @@ def _table(rows: list[Standing], now: datetime) -> Table:
             lambda row: row.position.deviation_kw,
             lambda row: cells.deviation(row.position.deviation_kw),
         ),
+        *record_columns("Share held", "Own p10 held"),
         Column("Forecast", "forecast", _source, _source_cell),
         Column("", "fallback_reason", lambda row: row.fallback and row.fallback.detail),
         Column(

@@ -13,7 +13,7 @@ from portal.ui.alert_lists import most_urgent_first
 from portal.ui.declarations import declaration_table
 from portal.ui.focus import portfolio_focus
 from portal.ui.formatting import counted
-from portal.ui.intervals import capacity_intervals
+from portal.ui.intervals import capacity_intervals, record_columns
 from portal.ui.labels import labels_of
 from portal.ui.responses import page
 from portal.ui.tables import Column, Table
@@ -78,6 +78,7 @@ def _table(rows: list[Standing]) -> Table:
         ),
         Column("Promised, kW", "scheduled_kw", lambda row: row.position.scheduled_kw),
         Column("Could turn down, kW", "actual_kw", lambda row: row.position.actual_kw),
+        *record_columns("", "Own minimum met"),
         Column(
             "Closure or outage",
             "",

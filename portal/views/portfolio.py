@@ -9,7 +9,9 @@ from buildings.forecasts.fallback import current_fallbacks
 from buildings.portfolio.access import may_operate, visible, visible_buildings
 from buildings.portfolio.models import PortfolioSettings
 from buildings.schedules.capacity import schedules_of
+from buildings.schedules.overview import exposure_of
 from buildings.schedules.standings import total_position
+from buildings.schedules.track_record import portfolio_record
 from portal.charts.capacity import capacity_chart
 from portal.ui.alert_lists import most_urgent_first
 from portal.ui.focus import portfolio_focus
@@ -42,7 +44,9 @@ def home(request: HttpRequest) -> HttpResponse:
         "position": position,
         "verdict": verdict_on(position, PortfolioSettings.current(), focus.zone),
         "gate": focus.next_gate(schedules),
-        "figure": capacity_chart(capacity, focus, from_zero=False),
+        "exposure": exposure_of(capacity),
+        "record": portfolio_record(focus.until),
+        "figure": capacity_chart(capacity, focus, pooled=True, from_zero=False),
         "intervals": capacity_intervals(capacity, focus.zone),
         "alerts": most_urgent_first(alerts, focus.now)[:_LIST_LENGTH],
         "resolved_alerts": resolved.select_related("building")[:_LIST_LENGTH],

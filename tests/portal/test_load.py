@@ -10,8 +10,10 @@ from buildings.alerts.models import Alert
 from buildings.metering.models import Import, ReadingBlock
 from buildings.portfolio.models import Building
 from buildings.schedules import replay
-from buildings.schedules.models import Schedule
-from tests.factories import DAY, office_load
+from buildings.schedules.models import Outlook, Schedule
+from buildings.schedules.triggers import request_due_outlooks
+from portal.management.commands import load as command
+from tests.factories import DAY, office_load, run_jobs
 
 pytestmark = pytest.mark.django_db
 END = datetime(2024, 3, 1, tzinfo=UTC)
@@ -54,6 +56,22 @@ def test_buildings_get_readings_an_indicative_resource_and_a_replay(folder):
         "2024-02-29",
     ]
     assert str(schedules.last().day) == "2024-03-08"
+
+
+def test_it_leaves_a_pooled_outlook(folder):
+    load(folder, "--replay", 1)
+
+    assert list(Outlook.objects.values_list("origin", "awaits_pooling")) == [(END, False)] * 2
+
+
+def test_outlooks_that_it_has_no_time_for_are_left_to_the_workers(folder, monkeypatch):
+    monkeypatch.setattr(command, "OUTLOOKS_UNTIL_SECONDS", 0)
+
+    assert "2 of the outlooks will be made by the workers" in load(folder, "--replay", 1)[1]
+    assert not Outlook.objects.exists()
+    request_due_outlooks(END + 400 * DAY)
+    run_jobs(END + 400 * DAY)
+    assert Outlook.objects.count() == 2
 
 
 def test_loading_again_changes_nothing(folder):

@@ -4,7 +4,9 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
 from buildings.forecasts.fallback import current_fallbacks
+from buildings.schedules.overview import exposure_of
 from buildings.schedules.standings import total_position
+from buildings.schedules.track_record import building_records
 from forecasting.series.grid import Floats, Grid
 from portal.charts.capacity import capacity_chart
 from portal.charts.load import MeterChart, meter_chart, meters_in_order
@@ -37,6 +39,8 @@ def overview(request: HttpRequest, site: str) -> HttpResponse:
         "alerts": most_urgent_first(building.alerts.unresolved(), focus.now),
         "fallback": fallback,
         "caveat": caveats.exclude(caveat=fallback.detail if fallback else "").first(),
+        "exposure": exposure_of(capacity),
+        "record": building_records([building], focus.until)[building.pk],
         "figure": capacity_chart(capacity, focus),
         "intervals": capacity_intervals(capacity, focus.zone),
         "meter_charts": meter_charts,

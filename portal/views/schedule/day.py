@@ -15,6 +15,7 @@ from buildings.schedules.capacity import capacity_table, days_grid
 from buildings.schedules.models import Schedule
 from buildings.schedules.overrides import freeze_early, open_drafts
 from buildings.schedules.overview import exposure_of, next_gate, statuses_by_day
+from buildings.schedules.track_record import portfolio_record
 from portal.charts.capacity import capacity_chart
 from portal.ui.focus import DAY, Focus, portfolio_focus
 from portal.ui.formatting import counted, day_name
@@ -49,7 +50,8 @@ def schedule_day(request: HttpRequest) -> HttpResponse:
         "draft_count": open_drafts(of_day, focus.now).count(),
         "gate": next_gate(of_day, focus.now) or focus.next_gate(schedules),
         "exposure": exposure_of(capacity),
-        "figure": capacity_chart(capacity, focus, with_firm=True),
+        "record": portfolio_record(focus.until, programme),
+        "figure": capacity_chart(capacity, focus, with_firm=True, pooled=True),
         "intervals": capacity_intervals(capacity, focus.zone),
         "schedules": schedule_table(of_day.filter(building__name__icontains=search), focus.now),
         "export": export_table(of_day, focus.now),
@@ -78,11 +80,15 @@ def freeze_question(request: HttpRequest, what: str, back: str) -> HttpResponse:
     return form_page(request, None, title=f"Freeze {what}?", intro=intro, submit="Freeze now", back=back)
 
 
+def chosen_programme(request: HttpRequest, programmes: list[Programme]) -> Programme | None:
+    return {str(programme.pk): programme for programme in programmes}.get(asked_text(request, "programme"))
+
+
 def _chosen_schedules(
     request: HttpRequest, programmes: list[Programme]
 ) -> tuple[QuerySet[Schedule], Programme | None]:
     schedules = visible(Schedule.objects.all(), request.user)
-    chosen = {str(programme.pk): programme for programme in programmes}.get(asked_text(request, "programme"))
+    chosen = chosen_programme(request, programmes)
     return (schedules.filter(programme=chosen) if chosen else schedules), chosen
 
 

@@ -45,6 +45,8 @@ def schedule_table(schedules: QuerySet[Schedule], now: datetime) -> Table:
         ),
         mean("Scheduled, kW", "scheduled_kw"),
         mean("Firm, kW", "firm_kw"),
+        mean("", "own_firm_kw"),
+        mean("Gained by pooling, kW", "pooling_gain_kw"),
         mean("Expected, kW", "expected_kw"),
         time_column("Gate", "gate_at", zone_of),
         *(Column("", field) for field in ("version", "indicative", "model", "caveat")),
@@ -79,6 +81,7 @@ def export_table(schedules: QuerySet[Schedule], now: datetime) -> Table:
         fact("status", lambda schedule: status_of(schedule, now)),
         *map(fact, ("version", "model", "indicative")),
         fact("simulated", lambda schedule: schedule.building.simulated),
+        *map(kw, ("own_firm_kw", "pooling_gain_kw")),
     ]
     return Table("schedule", "every resource and interval", columns, intervals())
 

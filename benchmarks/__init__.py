@@ -1,0 +1,1 @@
+"""`./run bench NAME`: the product measured against its targets and its peers."""

@@ -1,0 +1,1 @@
+"""Load forecasts: accuracy, bands and cost, beside persistence and other forecasters."""

@@ -29,6 +29,7 @@ INSTALLED_APPS = [
     "buildings.metering",
     "buildings.weather",
     "buildings.forecasts",
+    "buildings.estimates",
     "buildings.schedules",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -20,7 +20,7 @@ HISTORIC_AFTER = timedelta(days=30)
 
 # Sent inside the storing transaction, with `building`, `since` (the earliest change) and `now`.
 readings_changed = Signal()
-# The same, but sent first and even without `notify`, so that what is derived from readings never lags them.
+# The same, and `notify`. It comes first and always, so that what is derived from readings never lags them.
 readings_stored = Signal()
 
 Channels = Mapping[Meter.Kind, IntervalSeries]
@@ -72,7 +72,7 @@ def store_readings(
     if Meter.Kind.TOTAL in changes:
         _note_whether_historic(building, meters[Meter.Kind.TOTAL], changes[Meter.Kind.TOTAL], now)
     since = min(new.start for new in changes.values())
-    readings_stored.send(Meter, building=building, since=since, now=now)
+    readings_stored.send(Meter, building=building, since=since, now=now, notify=notify)
     if notify:
         readings_changed.send(Meter, building=building, since=since, now=now)
     return Change(building, count, since)

@@ -23,19 +23,14 @@ def save_settings(settings: WeatherSettings, now: datetime) -> None:
 
 def enrol(now: datetime) -> None:
     """Subscribe each building that has coordinates and readings of its load."""
-    located = Building.objects.filter(
-        meters__kind=Meter.Kind.TOTAL, latitude__isnull=False, longitude__isnull=False
-    )
-    Subscription.objects.bulk_create(
-        (
-            Subscription(building_id=pk, feed=feed, latitude=latitude, longitude=longitude, due_at=now)
-            for pk, latitude, longitude in located.filter(weather_subscriptions=None).values_list(
-                "pk", "latitude", "longitude"
-            )
-            for feed in Feed.values
-        ),
-        ignore_conflicts=True,
-    )
+    new = Building.objects.filter(meters__kind=Meter.Kind.TOTAL, weather_subscriptions=None)
+    subscriptions = [
+        Subscription(building_id=pk, feed=feed, latitude=latitude, longitude=longitude, due_at=now)
+        for pk, latitude, longitude in new.values_list("pk", "latitude", "longitude")
+        if latitude is not None and longitude is not None
+        for feed in Feed.values
+    ]
+    Subscription.objects.bulk_create(subscriptions, ignore_conflicts=True)
 
 
 @transaction.atomic

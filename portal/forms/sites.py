@@ -9,7 +9,7 @@ from django.utils.html import format_html
 from buildings.portfolio.models import Appliance, Building, PortfolioSettings, Programme, Resource
 from buildings.portfolio.models.resources import every_weekday
 from buildings.portfolio.validators import timezone_names
-from forecasting.series.calendars import check_region
+from forecasting.series.calendars import check_region, countries, subdivision_code
 
 _TOLERANCES = ["tolerance_kw", "tolerance_pct", "duration_minutes"]
 _KINDS_THAT_USE = {
@@ -24,6 +24,15 @@ _KINDS_THAT_USE = {
 
 def _zone_select(blank_label: str) -> forms.Select:
     return forms.Select(choices=[("", blank_label), *((name, name) for name in sorted(timezone_names()))])
+
+
+def _country_select(current: str) -> forms.Select:
+    """A file may have brought a code that is not listed, and opening the form must not lose it."""
+    choices = sorted(
+        ((code, f"{name} ({code})") for code, name in countries().items()), key=lambda pair: pair[1]
+    )
+    unlisted = [(current, current)] if current and current not in countries() else []
+    return forms.Select(choices=[("", "None: no public holidays"), *unlisted, *choices])
 
 
 def _time_input() -> forms.TimeInput:
@@ -46,19 +55,32 @@ class BuildingForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["site"].disabled = self.instance.pk is not None  # Meters and files go by it.
+        self.fields["country"].widget = _country_select(self.instance.country)
+        self.fields["country"].help_text = "It sets the public holidays and the weekend."
+        self.fields[
+            "subdivision"
+        ].help_text = "A code or a name, such as CA or Scotland. It adds its own holidays."
+        self.fields[
+            "latitude"
+        ].help_text = "With the longitude, for the weather. South and west are negative."
 
     def clean_country(self) -> str:
         return self.cleaned_data["country"].upper()
 
     def clean(self) -> None:
         super().clean()
-        if {"country", "subdivision"} & set(
-            self.changed_data
-        ):  # A file may have brought one that is unknown.
+        # Only a change is checked: a file may have brought a region that is unknown.
+        if not {"country", "subdivision"} & set(self.changed_data) or self.has_error("country"):
+            return
+        country, subdivision = self.cleaned_data["country"], self.cleaned_data.get("subdivision", "")
+        for field, region in (("country", (country, "")), ("subdivision", (country, subdivision))):
             try:
-                check_region(self.cleaned_data.get("country", ""), self.cleaned_data.get("subdivision", ""))
+                check_region(*region)
             except ValueError as error:
-                self.add_error("country", str(error))
+                self.add_error(field, str(error))
+                return
+        if subdivision:
+            self.cleaned_data["subdivision"] = subdivision_code(country, subdivision)
 
 
 class _InBuildingForm(forms.ModelForm):

@@ -1,9 +1,11 @@
 """Tables of resources and appliances, for one building or for all."""
 
 from calendar import day_abbr
+from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
+from buildings.metering.models import Meter
 from buildings.portfolio.models import Appliance, Resource
 from portal.ui import cells
 from portal.ui.formatting import number, power
@@ -18,13 +20,21 @@ def resource_table(resources: QuerySet[Resource], *, editable: bool, with_buildi
     columns = [
         Column("Resource", "name", show=name),
         *cells.building_columns(lambda resource: resource.building, shown=with_building),
-        Column("Status", "status", _status, lambda resource: cells.badge(_status(resource))),
+        Column("Status", "status", _status, _badges),
         Column("", "kind"),
-        Column("Rule", "rule", _rule),
+        Column("Rule", "rule", _rule, lambda resource: cells.with_detail(_rule(resource), _basis(resource))),
+        Column("", "basis", _basis),
         Column("Hours", "hours", _hours),
         Column("Programme", "programme"),
     ]
+    flexible = Meter.objects.filter(
+        building=OuterRef("building"), kind=Meter.Kind.FLEXIBLE, readings_end__isnull=False
+    )
     rows = resources.select_related("building", "programme").order_by("building__name", "pk")
+    rows = rows.annotate(
+        has_sub_meter=Exists(flexible.filter(is_estimate=False)),
+        has_estimate=Exists(flexible.filter(is_estimate=True)),
+    )
     empty = "No resources. Nothing is scheduled for a building until an admin gives it one."
     return Table("resources", "Resources", columns, rows, empty)
 
@@ -46,6 +56,20 @@ def appliance_table(appliances: QuerySet[Appliance], *, editable: bool, with_bui
 
 def _status(resource: Resource) -> str:
     return "retired" if resource.retired_at else "indicative" if resource.is_indicative else "reviewed"
+
+
+def _badges(resource: Any) -> str:
+    is_estimated = _basis(resource) and resource.has_estimate
+    return cells.badges([_status(resource), *(["estimated"] if is_estimated else [])])
+
+
+def _basis(resource: Any) -> str:
+    """Say what a flexible load without a sub-meter rests on. The row carries the table's annotations."""
+    if resource.kind != Resource.Kind.FLEXIBLE_LOAD or resource.retired_at or resource.has_sub_meter:
+        return ""
+    if resource.has_estimate:
+        return "Not metered: a cautious estimate from temperature."
+    return "Nothing is promised without a sub-meter or an estimate. The Data tab says why there is none."
 
 
 def _rule(resource: Resource) -> str:

@@ -1,5 +1,6 @@
 """Admin: resources and appliances."""
 
+from django.db import transaction
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -7,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from buildings.estimates.triggers import request_fit
 from buildings.portfolio.models import Appliance, Programme, Resource
 from buildings.schedules.resources import remove, save_reviewed
 from portal.forms.sites import ApplianceForm, ResourceForm
@@ -36,7 +38,10 @@ def edit_resource(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     )
     form = ResourceForm(submitted(request), instance=resource, initial=initial)
     if form.is_valid():
-        save_reviewed(form.instance, by=signed_in(request), now=timezone.now())
+        with transaction.atomic():
+            if form.instance.kind == Resource.Kind.FLEXIBLE_LOAD:
+                request_fit(form.instance.building, timezone.now())
+            save_reviewed(form.instance, by=signed_in(request), now=timezone.now())
         message = f"Saved {form.instance} as reviewed. Its drafts follow in a moment."
         return done(request, message, "building-resources", form.instance.building.site)
     removal = pk and reverse("admin-resource-remove", args=[pk])

@@ -14,11 +14,13 @@ from buildings.schedules.meter_alerts import is_silent
 from forecasting.series.grid import Grid, from_minute
 from portal.charts.load import meter_chart, meters_in_order
 from portal.ui import cells
+from portal.ui.estimates import estimate_section
 from portal.ui.focus import DAY, building_focus
 from portal.ui.formatting import local
 from portal.ui.guards import building_or_404
 from portal.ui.responses import page
 from portal.ui.tables import Column, Table, time_column
+from portal.ui.weather import weather_section
 
 _DAYS_SHOWN = 14
 _FINEST_CHART_MINUTES = 15
@@ -27,7 +29,8 @@ _FINEST_CHART_MINUTES = 15
 @require_safe
 def data(request: HttpRequest, site: str) -> HttpResponse:
     building = building_or_404(request, site)
-    focus, meters = building_focus(request, building), meters_in_order(building)
+    focus = building_focus(request, building)
+    meters = [meter for meter in meters_in_order(building) if not meter.is_estimate]
     minutes = max(min((meter.minutes or 60 for meter in meters), default=60), _FINEST_CHART_MINUTES)
     grid = Grid.of_days(focus.day - (_DAYS_SHOWN - 1) * DAY, focus.day, focus.zone, minutes)
     context = {
@@ -38,6 +41,7 @@ def data(request: HttpRequest, site: str) -> HttpResponse:
         "readings": _reading_table(meters, grid, focus.zone),
         "imports": _import_table(building),
     }
+    context |= weather_section(building, grid, focus) | estimate_section(building, grid, focus)
     return page(request, "building/data.html", context)
 
 

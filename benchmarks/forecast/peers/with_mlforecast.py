@@ -1,5 +1,6 @@
 """mlforecast: one LightGBM model for all the sites of a time zone."""
 
+import warnings
 from datetime import time
 
 import holidays
@@ -26,13 +27,12 @@ class MlForecast:
             LGBMRegressor(
                 objective="l1", n_estimators=150, num_leaves=63, n_jobs=1, random_state=0, verbose=-1
             ),
-            freq="h",
+            freq=1,  # Hours are numbered, since it is slow with time zones.
             lags=[24, 25, 48, 72, WEEK_HOURS, 2 * WEEK_HOURS],
             lag_transforms={
                 24: [RollingMean(24), SeasonalRollingMean(24, 7)],
                 WEEK_HOURS: [SeasonalRollingMean(WEEK_HOURS, 4)],
             },
-            date_features=["hour", "dayofweek"],
         )
 
     def fit(self, known: Known) -> None:
@@ -45,8 +45,9 @@ class MlForecast:
         recent_kw = known.load_kw.iloc[-LAG_HISTORY_HOURS:]
         recent = self._features(known, pd.DatetimeIndex(recent_kw.index)).assign(y=self._scaled(recent_kw))
         rows = self._forecaster.predict(len(hours), new_df=recent, X_df=self._features(known, hours))
+        timestamps = hours[np.searchsorted(_numbers(hours), rows.ds)]
         kw = rows.LGBMRegressor * rows.unique_id.map(self._scale_kw)
-        return pd.DataFrame({"site": rows.unique_id, "timestamp": rows.ds, "kw": kw})
+        return pd.DataFrame({"site": rows.unique_id, "timestamp": timestamps, "kw": kw})
 
     def _scaled(self, load_kw: pd.DataFrame) -> np.ndarray:
         """It takes no gaps, so they are filled from a week before, or else the nearest known reading."""
@@ -63,12 +64,19 @@ class MlForecast:
             {
                 **{name: values.to_numpy().ravel("F") for name, values in latest.items()},
                 "unique_id": sites.repeat(len(hours)),
-                "ds": hours[np.tile(np.arange(len(hours)), len(sites))],
+                "ds": np.tile(_numbers(hours), len(sites)),
+                "hour": np.tile(hours.hour, len(sites)),
+                "weekday": np.tile(hours.day_of_week, len(sites)),
                 "holiday": off[:, day_of_hour].ravel(),
                 "temp_c": recent_temp_c(known.temp_c, hours, self._gate).to_numpy().ravel("F"),
             }
         )
 
 
+def _numbers(hours: pd.DatetimeIndex) -> np.ndarray:
+    return np.asarray((hours - pd.Timestamp(0, tz="UTC")) // HOUR)
+
+
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "Found null values")  # In the features, where LightGBM takes them.
     main(MlForecast)

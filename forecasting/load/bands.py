@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecasting.series.averages import fading_means, or_else, row_means
+from forecasting.series.averages import fading_means, or_else, ratio, row_means
 from forecasting.series.grid import Flags, Floats
 
 ERROR_DAYS = 56
@@ -11,8 +11,12 @@ SIZE_ALPHA = 0.25
 STEADY_SHARE = 0.4  # How much of the expected error size is the whole period's rather than the last days'.
 UNLIKE_DAY_WEIGHT = 0.15
 MIN_ERROR_DAYS = 3
-SPREAD_POWER = 1.0
 FEW_ERROR_DAYS = 28
+STRETCH_HALF_LIFE_DAYS = 12
+LEVEL_PER_UNSEEN_DAY = 0.003
+UNTESTED_STRETCH, UNTESTED_HALF_LIFE_DAYS = 1.3, 5
+OWN_SHARE = 0.15
+_SIDES = np.array([[-1.0], [1.0]])
 
 
 def band_offsets_kw(errors_kw: Floats, like_days: Flags, slots_per_hour: int) -> tuple[Floats, Floats]:
@@ -34,9 +38,34 @@ def band_offsets_kw(errors_kw: Floats, like_days: Flags, slots_per_hour: int) ->
     return np.minimum(low, 0) * size_kw, np.maximum(high, 0) * size_kw
 
 
-def rescaled_kw(errors_kw: Floats, spread_then_kw: Floats, spread_now_kw: Floats) -> Floats:
-    """Return past errors as large as they would be under the forecast day's conditions."""
-    return errors_kw * or_else(spread_now_kw / spread_then_kw, 1.0) ** SPREAD_POWER
+def guided_offsets_kw(errors_kw: Floats, spreads_kw: Floats, own_offsets_kw: Floats) -> Floats:
+    """Return two rows of offsets: a band that came from elsewhere, stretched until it would have held.
+
+    spreads_kw: how far that band reached down and up, on the days of the errors and last on the forecast one.
+    own_offsets_kw: what `band_offsets_kw` makes of the errors. It has a small say, and serves where there is no band.
+    """
+    beyond = ratio(_SIDES[:, None] * errors_kw, spreads_kw[:, :-1])
+    known = ~np.isnan(beyond[0] + beyond[1])
+    days, _ = np.nonzero(known)
+    stretch, known_days = np.zeros((2, 1)), int(known.any(axis=1).sum())
+    if known_days:
+        unseen_days = len(errors_kw) - 1 - int(days[-1])
+        # The further ahead, the more a building can change before its errors show it.
+        level = 1 - TAIL + LEVEL_PER_UNSEEN_DAY * min(unseen_days, 7)
+        weights = 0.5 ** (-days / STRETCH_HALF_LIFE_DAYS)
+        for side, values in enumerate(beyond[:, known]):
+            order = np.argsort(values)
+            reached = np.cumsum(weights[order])
+            stretch[side] = max(values[order[np.searchsorted(reached, level * reached[-1])]], 0)
+    stretch += (UNTESTED_STRETCH - stretch) * 0.5 ** (known_days / UNTESTED_HALF_LIFE_DAYS)
+    guided_kw = or_else(_SIDES * stretch * spreads_kw[:, -1], own_offsets_kw)
+    return guided_kw + OWN_SHARE * or_else(own_offsets_kw - guided_kw, 0)
+
+
+def rescaled_kw(errors_kw: Floats, spreads_kw: Floats) -> Floats:
+    """Return past errors brought towards the forecast day's conditions. All the way would overshoot."""
+    widths_kw = spreads_kw.sum(axis=0)
+    return errors_kw * np.sqrt(or_else(ratio(widths_kw[-1], widths_kw[:-1]), 1.0))
 
 
 def _expected_sizes_kw(daily_kw: Floats, unseen_days: int) -> Floats:

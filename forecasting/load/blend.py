@@ -12,10 +12,10 @@ from forecasting.load.peers.inputs import PeerInputs
 from forecasting.load.peers.model import PeerModel
 from forecasting.load.peers.terms import serving
 from forecasting.load.ridge import Ridge
-from forecasting.load.table import DayTable, Lead
+from forecasting.load.table import NEAR_DAYS, DayTable, Lead
 
-PEER_WEIGHT = 0.5
-YOUNG_DAYS = 60  # With a history this short, the ridge has half its usual weight.
+OWN_WEIGHT = 0.62  # Of the ridge, with an endless history.
+YOUNG_DAYS = 60  # With a history this short, the ridge has half that weight.
 
 
 class Blend:
@@ -31,23 +31,24 @@ class Blend:
         return f"{self._ridge.version}+{peers.version}" if peers else self._ridge.version
 
     def predict(self, lead: Lead) -> Prediction:
+        if lead.days > NEAR_DAYS:
+            return self._ridge.predict(lead)
         design = self._ridge.features.design(lead)
         own = self._ridge.predict_from(design, lead)
-        kw, spread_kw = own.kw.copy(), np.full(own.kw.shape, np.nan)
+        kw, spreads_kw = own.kw.copy(), np.full((2, *own.kw.shape), np.nan)
         wanted = np.flatnonzero(~np.isnan(kw[: self._table.origin_days]).all(axis=1)).tolist()
         for peers, group in groupby(wanted, key=self._peers_on):
             if peers is None:
                 continue
             rows, slots = np.array(list(group)), kw.shape[1]
             cells = np.repeat(rows, slots), np.tile(np.arange(slots), len(rows))
-            median, size = (
-                part.reshape(-1, slots) for part in peers.predict(self._inputs.at(design, lead, *cells))
-            )
-            unit_kw = (self._inputs.unit * design.level_kw)[rows]
-            kw[rows] += self._peer_weight * (design.profile_kw[rows] + unit_kw * median - kw[rows])
-            spread_kw[rows] = unit_kw * size
+            median, spreads = peers.predict(self._inputs.at(design, lead, *cells))
+            unit_kw = self._inputs.unit_kw[rows]
+            peers_kw = design.profile_kw[rows] + unit_kw * median.reshape(-1, slots)
+            kw[rows] += self._peer_weight * (peers_kw - kw[rows])
+            spreads_kw[:, rows] = unit_kw * spreads.T.reshape(2, -1, slots)
         drivers_kw = {**own.drivers_kw, Driver.OTHER_BUILDINGS: kw - own.kw} if own.drivers_kw else {}
-        return Prediction(kw, spread_kw, drivers_kw)
+        return Prediction(kw, spreads_kw, drivers_kw)
 
     def _peers_on(self, row: int) -> PeerModel | None:
         return serving(
@@ -62,4 +63,4 @@ class Blend:
     @cached_property
     def _peer_weight(self) -> float:
         days = self._table.days_with_data(0, self._table.training_days)
-        return 1 - (1 - PEER_WEIGHT) * days / (days + YOUNG_DAYS) * 1.15
+        return 1 - OWN_WEIGHT * days / (days + YOUNG_DAYS)

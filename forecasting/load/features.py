@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from forecasting.load.profiles import LIKE_DAY_ALPHA, LikeDays, Profiles
+from forecasting.load.seasons import YEAR_DAYS, LastYear, season_weight
 from forecasting.load.table import DayTable, Lead
 from forecasting.series.averages import fading_means, latest_known, or_else, row_means, shifted
 from forecasting.series.calendars import SATURDAY, SUNDAY, DayKind
@@ -18,7 +19,6 @@ BASE_TEMP_C = 15.5
 DEGREES_PER_UNIT = 30  # Brings degrees to about the size of the load features, which share their penalty.
 DAY_FLAG = 0.2  # The same for flags.
 SHAPE_WEIGHT = 0.3
-YEAR_DAYS = 364  # The same weekday.
 YEAR_WEIGHT = 0.3  # Few training days have a year before them, so this is held back.
 
 Columns = dict[str, Floats]
@@ -55,6 +55,7 @@ class Features:
     def __init__(self, table: DayTable) -> None:
         self.table = table
         self._profiles = Profiles.of(table.kw, table.labels)
+        self._last_year = LastYear(table.kw, table.labels)
         self.level_kw = _level_kw(table.kw)
         self.surprise_kw = table.kw - self._profiles.ahead(0)[0]  # Load less its own day's profile.
         self._usual_surprise_kw = fading_means(np.abs(self.surprise_kw), 0.05)[:-1]
@@ -98,6 +99,11 @@ class Features:
             feature[:] = groups[driver][name]
         inputs[np.isnan(inputs)] = 0
         return Design(drivers, inputs, target, profile_kw, self.level_kw)
+
+    def far_ahead_kw(self, days: int) -> tuple[Floats, Floats]:
+        """Return the profile, and what last year adds to it."""
+        profile_kw = self._profiles.ahead(days)[0]
+        return profile_kw, season_weight(days) * or_else(self._last_year.ahead(days) - profile_kw, 0)
 
     def expected_temp_c(self, lead: Lead) -> Floats:
         """Return the forecast day's temperatures if they are known; the latest 24 hours' stand in."""

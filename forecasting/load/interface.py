@@ -26,7 +26,7 @@ class Prediction:
     """
 
     kw: Floats
-    spread_kw: Floats | None = None  # The absolute error expected, from a model that can tell.
+    spreads_kw: Floats | None = None  # Two such tables, down to p10 and up to p90, if the model can tell.
     drivers_kw: Mapping[str, Floats] = field(default_factory=dict)  # Parts that add up to `kw`.
 
 

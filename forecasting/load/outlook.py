@@ -6,12 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from forecasting.load.bands import ERROR_DAYS, band_offsets_kw, rescaled_kw
+from forecasting.load.bands import ERROR_DAYS, band_offsets_kw, guided_offsets_kw, rescaled_kw
 from forecasting.load.interface import Model, Prediction
-from forecasting.load.table import DayTable, Lead
+from forecasting.load.table import NEAR_DAYS, DayTable, Lead
 from forecasting.series.averages import or_else, shifted
 from forecasting.series.calendars import DayKind
-from forecasting.series.grid import Floats, Grid
+from forecasting.series.grid import Floats, Grid, Ints
 
 UNTESTED_BAND_SHARE = 0.5  # Until errors are known, the band is this share of the load to either side.
 _KEPT_VALUES = 4_000_000
@@ -65,18 +65,18 @@ class Outlooks:
     def _day(self, day: int, lead: Lead) -> Outlook:
         prediction, errors_kw = self._predictions(lead)
         kw = prediction.kw[day]
-        past_days = np.arange(day + lead.days - ERROR_DAYS, day + lead.days)
-        made_on = past_days - lead.days
-        known = (made_on >= 0) & (past_days < day)
-        past_errors_kw = np.where(known[:, None], errors_kw[np.maximum(made_on, 0)], np.nan)
-        if prediction.spread_kw is not None:
-            past_errors_kw = rescaled_kw(
-                past_errors_kw, prediction.spread_kw[np.maximum(made_on, 0)], prediction.spread_kw[day]
-            )
+        past_days = day + lead.days - _ages_in_days(lead)
+        known = (past_days >= lead.days) & (past_days < day)
+        made_on = np.maximum(past_days - lead.days, 0)
+        past_errors_kw = np.where(known[:, None], errors_kw[made_on], np.nan)
         like_days = self._working[np.maximum(past_days, 0)] == self._working[day + lead.days]
-        low_kw, high_kw = band_offsets_kw(past_errors_kw, like_days, self._table.slots_per_hour)
+        offsets_kw = np.array(band_offsets_kw(past_errors_kw, like_days, self._table.slots_per_hour))
+        if prediction.spreads_kw is not None:
+            spreads_kw = prediction.spreads_kw[:, np.append(made_on, day)]
+            offsets_kw = guided_offsets_kw(past_errors_kw, spreads_kw, offsets_kw)
+            past_errors_kw = rescaled_kw(past_errors_kw, spreads_kw)
         untested_kw = UNTESTED_BAND_SHARE * np.abs(kw)
-        rows = np.vstack([kw, kw + or_else(low_kw, -untested_kw), kw + or_else(high_kw, untested_kw)])
+        rows = np.vstack([kw, kw + or_else(offsets_kw, np.array([-untested_kw, untested_kw]))])
         if lead.days == 0:  # An interval of several slots may have begun before the cut.
             rows[:, : lead.cut] = or_else(self._table.kw[day, : lead.cut], rows[:, : lead.cut])
         drivers_kw = {str(driver): part_kw[day] for driver, part_kw in prediction.drivers_kw.items()}
@@ -92,3 +92,12 @@ class Outlooks:
                 errors_kw[:, : lead.cut] = np.nan  # Those slots were already known.
             self._by_lead[lead] = prediction, errors_kw
         return self._by_lead[lead]
+
+
+def _ages_in_days(lead: Lead) -> Ints:
+    """Return how long before the forecast day lie those whose errors set its band, oldest first."""
+    ages = np.arange(ERROR_DAYS, 0, -1)
+    if lead.days <= NEAR_DAYS:
+        return ages
+    # Errors this far ahead run alike for weeks, so they are drawn from all the year. Each row keeps its weekday.
+    return 8 * ages + lead.days // 7 * 7

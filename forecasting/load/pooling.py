@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from forecasting.load.backtest import Rows
-from forecasting.load.bands import ERROR_DAYS, MIN_ERROR_DAYS, band_offsets_kw
+from forecasting.load.bands import ERROR_DAYS, MIN_ERROR_DAYS, band_offsets_kw, guided_offsets_kw
 from forecasting.series.averages import or_else
 from forecasting.series.calendars import Calendar, DayKind
 from forecasting.series.days import wall_minutes
@@ -71,9 +71,15 @@ class Pool:
         for first, stop in pairwise([0, *breaks, len(days)]):
             day = days[first]
             like_days = working[day : day + ERROR_DAYS] == working[day + ERROR_DAYS]
-            offsets_kw[:, first:stop] = band_offsets_kw(
-                errors_kw[:, first:stop], like_days, max(60 // minutes, 1)
+            own_kw = np.array(band_offsets_kw(errors_kw[:, first:stop], like_days, max(60 // minutes, 1)))
+            # The sites' bands give the shape, and the summed errors how much of it the sum needs.
+            shape_kw = np.abs(self._totals["offsets_kw"] - self._totals["untested_offsets_kw"])[
+                :, None, first:stop
+            ]
+            guided_kw = guided_offsets_kw(
+                errors_kw[:, first:stop], shape_kw.repeat(ERROR_DAYS + 1, axis=1), own_kw
             )
+            offsets_kw[:, first:stop] = np.where(np.isnan(own_kw), np.nan, guided_kw)
         return offsets_kw
 
     def _extend_to(self, start_minutes: Ints) -> None:

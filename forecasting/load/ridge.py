@@ -7,10 +7,10 @@ import numpy as np
 from forecasting.load.bands import ERROR_DAYS
 from forecasting.load.features import Design, Driver, Features
 from forecasting.load.interface import Aids, Prediction
-from forecasting.load.table import DayTable, Lead
+from forecasting.load.table import NEAR_DAYS, DayTable, Lead
 from forecasting.series.grid import Floats
 
-REVISION = 4  # Raise it with any change to the features or the fit: it retires the stored models.
+REVISION = 5  # Raise it with any change to the features or the fit: it retires the stored models.
 PENALTY = 0.8
 YOUNG_DAYS = 150  # The penalty doubles for a history this short, which holds a young fit near the profile.
 HALF_LIFE_DAYS = 365
@@ -31,7 +31,11 @@ class Ridge:
         return Features(self._table)
 
     def predict(self, lead: Lead) -> Prediction:
-        return self.predict_from(self.features.design(lead), lead)
+        if lead.days <= NEAR_DAYS:
+            return self.predict_from(self.features.design(lead), lead)
+        profile_kw, season_kw = self.features.far_ahead_kw(lead.days)
+        drivers_kw: dict[str, Floats] = {Driver.USUAL_DAY: profile_kw, Driver.EARLIER_DAYS: season_kw}
+        return Prediction(profile_kw + season_kw, None, drivers_kw if self._explain else {})
 
     def predict_from(self, design: Design, lead: Lead) -> Prediction:
         """Forecast the cycle with a fit on all training days, and their end with a fit on those before."""

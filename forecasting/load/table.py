@@ -19,6 +19,7 @@ from forecasting.series.intervals import IntervalSeries
 
 DAYS_AHEAD = 10  # Rows after the cycle, for the weather of the days that its last origin forecasts.
 LABELLED_DAYS_AHEAD = 100
+NEAR_DAYS = 9  # Further ahead than this, the latest hours say nothing, and the season much.
 
 
 class Lead(NamedTuple):

@@ -31,6 +31,14 @@ def office(days, minutes=60, zone=ZONE, noise_kw=2.0, seed=0):
     )
 
 
+def wandering_office(days, seed):
+    """Return an office whose load strays from its shape for a day or two at a time."""
+    load_kw = office(days, noise_kw=1.0, seed=seed)
+    steps_kw = np.random.default_rng(1000 + seed).normal(0, 1, len(load_kw))
+    stray_kw = np.convolve(steps_kw, 0.98 ** np.arange(300))[: len(load_kw)]
+    return replace(load_kw, values=load_kw.values + stray_kw)
+
+
 def changed(series, start, end, change):
     """Return the series with a number, or a function of the values, in a period. NaN leaves a gap."""
     inside = (series.index >= start) & (series.index < end)

@@ -27,7 +27,10 @@ class PeerInputs:
         self._features, table = features, features.table
         surprise = self._surprise = features.surprise_kw / features.level_kw
         daily_size = row_means(np.abs(surprise))[:, None]
-        self.unit = np.maximum(or_else(fading_means(daily_size, 0.04)[:-1], 0.1), 0.005)  # Of the level.
+        usual_size = or_else(fading_means(daily_size, 0.04)[:-1], 0.1)
+        self.unit = np.maximum(usual_size, 0.005)  # Of the level.
+        # A meter that never surprises has nothing to learn from the others.
+        self.unit_kw = np.where(usual_size > 1e-9, self.unit * features.level_kw, 0.0)
         self._like_day_size = LikeDays(np.abs(surprise), table.labels.kinds, partial(fading_means, alpha=0.1))
         self._carries_over = _running_slope(surprise, shifted(surprise, 1), alpha=0.02, damping=1e-6)
         daily_c = row_means(table.temp_c)[:, None]

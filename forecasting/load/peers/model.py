@@ -16,7 +16,7 @@ from forecasting.load.peers.terms import Term
 from forecasting.load.table import DayTable, Lead, TableSettings
 from forecasting.series.grid import MINUTES_PER_DAY, local_midnight
 
-REVISION = 1  # Raise it with any change to the inputs or the fit: it retires the stored models.
+REVISION = 2  # Raise it with any change to the inputs or the fit: it retires the stored models.
 MAX_METERS = 60  # A larger portfolio is sampled.
 MAX_ROWS = 300_000
 MAX_ROWS_PER_METER = 14_000
@@ -36,9 +36,9 @@ class PeerModel:
     trees: Any
 
     def predict(self, inputs: Singles) -> tuple[Singles, Singles]:
-        """Return the median and the expected absolute error, in the inputs' unit."""
-        median, size = self.network.predict(inputs)
-        return median + TREE_WEIGHT * (self.trees.predict(inputs).astype(np.float32) - median), size
+        """Return the median and the spreads to the p10 and the p90, in the inputs' unit."""
+        median, spreads = self.network.predict(inputs)
+        return median + TREE_WEIGHT * (self.trees.predict(inputs).astype(np.float32) - median), spreads
 
 
 PeerModels = Callable[[Term, TableSettings], PeerModel | None]

@@ -1,6 +1,6 @@
-"""A small neural network for the median and the size of its error.
+"""A small neural network for the median, and the spread from it to the p10 and the p90.
 
-scikit-learn's fits only squared error, which spikes in load would dominate.
+scikit-learn's has no quantile loss, and spikes in load would dominate its squared error.
 """
 
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from forecasting.load.bands import TAIL
 from forecasting.load.peers.inputs import Singles
 
 HIDDEN = (64, 32)
@@ -16,8 +17,9 @@ EPOCHS = 4
 BATCH = 256
 LEARNING_RATE = 3e-3
 WEIGHT_DECAY = 0.05
-SIZE_WEIGHT = 0.5  # Of the error size's loss beside the median's.
-_LOG_SIZE_LIMIT = 4
+SPREAD_WEIGHT = 1.5  # Of the tails' loss beside the median's.
+_LOG_SPREAD_LIMIT = 4
+_SIDES = np.array([1, -1], np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +28,8 @@ class Network:
 
     @classmethod
     def fit(cls, inputs: Singles, targets: Singles, random: np.random.Generator) -> Self:
-        """Minimise absolute error, and the Laplace deviance of its size, by AdamW (Loshchilov and Hutter, 2019)."""
-        sizes = [inputs.shape[1], *HIDDEN, 2]
+        """Minimise the three quantiles' pinball loss by AdamW (Loshchilov and Hutter, 2019)."""
+        sizes = [inputs.shape[1], *HIDDEN, 3]
         values, gradients, means, squares = np.zeros(
             (4, sum((a + 1) * b for a, b in pairwise(sizes))), np.float32
         )
@@ -46,9 +48,9 @@ class Network:
         return network
 
     def predict(self, inputs: Singles) -> tuple[Singles, Singles]:
-        """Return the median and the expected absolute error."""
+        """Return the median, and in two columns how far the p10 and the p90 lie from it."""
         outputs = self._activations(inputs)[-1]
-        return outputs[:, 0], _sizes(outputs)
+        return outputs[:, 0], _spreads(outputs)
 
     def _activations(self, inputs: Singles) -> list[Singles]:
         activations = [inputs]
@@ -60,17 +62,19 @@ class Network:
     def _backpropagate(self, inputs: Singles, targets: Singles, into: list[tuple[Singles, Singles]]) -> None:
         *activations, outputs = self._activations(inputs)
         errors = outputs[:, 0] - targets
-        # Absolute error is rounded off near 0, and one wild reading can raise the size only so far.
-        size_slopes = SIZE_WEIGHT * np.maximum(1 - np.abs(errors) / _sizes(outputs), -3)
-        slopes = np.stack([(8 * errors).clip(-1, 1), size_slopes], axis=1) / len(inputs)
+        spreads = _spreads(outputs)
+        outside = errors[:, None] * _SIDES > spreads
+        # The root lets quiet hours count too, and absolute error is rounded off near 0.
+        spread_slopes = SPREAD_WEIGHT * (np.float32(TAIL) - outside) * np.sqrt(spreads)
+        slopes = np.column_stack([(8 * errors).clip(-1, 1), spread_slopes]) / len(inputs)
         for depth in reversed(range(len(self.layers))):
             into[depth][0][:], into[depth][1][:] = activations[depth].T @ slopes, slopes.sum(axis=0)
             if depth:
                 slopes = slopes @ self.layers[depth][0].T * (activations[depth] > 0)
 
 
-def _sizes(outputs: Singles) -> Singles:
-    return np.exp(outputs[:, 1].clip(-_LOG_SIZE_LIMIT, _LOG_SIZE_LIMIT))
+def _spreads(outputs: Singles) -> Singles:
+    return np.exp(outputs[:, 1:].clip(-_LOG_SPREAD_LIMIT, _LOG_SPREAD_LIMIT))
 
 
 def _views(flat: Singles, sizes: list[int]) -> list[tuple[Singles, Singles]]:

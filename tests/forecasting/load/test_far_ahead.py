@@ -1,0 +1,37 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from forecasting.load.forecaster import Forecaster
+from tests.forecasting.synthetic import at, changed, cut, history_of, office
+
+
+def test_a_month_ahead_remembers_last_years_season():
+    load_kw = changed(office(420), at(70), at(110), lambda kw: kw + 40)
+
+    forecast = Forecaster(history_of(load_kw)).forecast(at(410), at(455))
+
+    near_kw, far_kw = forecast.kw[24 * 2 :][:5].mean(), forecast.kw[24 * 44 :][:5].mean()
+    assert near_kw == pytest.approx(50, abs=4)
+    assert 65 < far_kw < 90
+
+
+def test_two_months_ahead_has_a_band_from_errors_at_that_lead():
+    load_kw = office(400, noise_kw=0.5)
+    season_kw = 20 * np.sin(np.arange(len(load_kw)) * 2 * np.pi / (24 * 150))
+    forecast = Forecaster(history_of(replace(load_kw, values=load_kw.values + season_kw))).forecast(
+        at(400), at(461)
+    )
+
+    widths_kw = forecast.p90_kw - forecast.p10_kw
+    assert widths_kw[-24:].mean() > 5 * widths_kw[:24].mean()
+    assert (~np.isnan(forecast.past_errors_kw[:, -1])).sum() > 28
+
+
+def test_it_depends_on_nothing_after_the_origin():
+    history, origin = history_of(office(480)), at(410, 10)
+
+    whole, known = (Forecaster(each).forecast(origin, at(470)) for each in (history, cut(history, origin)))
+
+    np.testing.assert_array_equal([whole.kw, whole.p10_kw], [known.kw, known.p10_kw])

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from buildings.forecasts.models import Pin, Selection
+from buildings.forecasts.wording import in_kw
 from buildings.metering.models import Meter
 from buildings.portfolio.models import User
 from forecasting.load.fallback import Fallback, FallbackReason
@@ -52,12 +53,13 @@ class Policy:
 def _outperformed(errors: DailyErrors, selection: Selection | None) -> Fallback | None:
     if spell := under_way(losing_spells(errors)):
         detail = (
-            f"Over {RECENT_DAYS} days the model was off by {spell.mae_kw:,.2f} kW on average, "
-            f"and persistence by {spell.yardstick_kw:,.2f} kW."
+            f"Over {RECENT_DAYS} days the model was off by {in_kw(spell.mae_kw)} on average, "
+            f"and persistence by {in_kw(spell.yardstick_kw)}."
         )
         return Fallback(FallbackReason.OUTPERFORMED, detail)
-    won = selection is not None and selection.model == PERSISTENCE
-    if selection and won and not has_caught_up(errors, since=selection.last_day + timedelta(days=1)):
+    if selection is None or selection.model != PERSISTENCE:
+        return None
+    if not has_caught_up(errors, since=selection.last_day + timedelta(days=1)):
         detail = (
             f"Persistence clearly beat the default model in a comparison over {selection.day_count} days."
         )

@@ -10,6 +10,7 @@ from buildings.forecasts.models import Selection, Trust
 from buildings.forecasts.scores import Scorecard
 from buildings.forecasts.selection_queue import FIRST_SELECTION_AFTER, request_selection
 from buildings.forecasts.serving import Served
+from buildings.forecasts.wording import in_kw
 from buildings.metering.models import Meter
 from buildings.portfolio.models import Building
 from forecasting.series.grid import local_midnight
@@ -65,8 +66,8 @@ def _episode(building: Building, meter: Meter, spell: Spell) -> Episode:
         ended_at=end_of(spell.ended_on) if spell.ended_on else None,
         found_at=end_of(spell.found_on),
         summary=(
-            f"The model of {str(meter).lower()} was off by {spell.mae_kw:,.1f} kW over {RECENT_DAYS} days, "
-            f"against its usual {spell.yardstick_kw:,.1f} kW."
+            f"The model of {str(meter).lower()} was off by {in_kw(spell.mae_kw)} over {RECENT_DAYS} days, "
+            f"against its usual {in_kw(spell.yardstick_kw)}."
         ),
         likely_cause=_CAUSE,
         replayed=building.is_historic or spell.ended_on is not None,

@@ -88,6 +88,7 @@ class TimeChart:
         look = {"marker": {"color": colour(meaning)}, "hovertemplate": f"%{{y:,.1f}} {self._unit}"}
         self._traces.append({"type": "bar", "name": plain(name), "y": numbers(values)} | look)
         self._layout["barmode"] = "relative"
+        self._layout["xaxis"].pop("range", None)  # It would cut the outer bars in half.
 
     def band(self, name: str, low: Floats, high: Floats, meaning: str) -> None:
         """Shade between two series, as one outline for each unbroken stretch."""

@@ -113,4 +113,7 @@ def drift_in_words(report: Report) -> str:
         f"Over the last {RECENT_DAYS} days the model was off by {power(trust.recent_mae_kw)}, "
         f"against {power(trust.usual_mae_kw)} in the weeks before."
     )
-    return errors if trust.drifting_since else f"{errors} A steady {DRIFT.begins_at:g} times that is drift."
+    if trust.drifting_since:
+        return errors
+    is_high = trust.recent_mae_kw > DRIFT.begins_at * trust.usual_mae_kw
+    return f"{errors} {'The rise is too brief or too small to be drift' if is_high else 'That is no drift'}."

@@ -17,7 +17,7 @@ from portal.ui.tables import Column, Table
 from portal.views.models.wording import NumberColumn, percent_column, toned_badge
 
 DESCRIPTIONS = {
-    DEFAULT_MODEL: "The default: its own ridge, and what other buildings teach",
+    DEFAULT_MODEL: "Its own ridge, with what other buildings teach",
     "ridge": "A regression on this meter alone",
     TUNED_TREES: "Boosted trees, tuned to this meter",
     PERSISTENCE: "The same weekday a week before",

@@ -119,9 +119,9 @@ def _table(rows: list[Report], *, is_filtered: bool) -> Table:
             for field in ("model_version", "is_pinned", "weather", "day_count")
         ),
         Column("", "fallback_reason", lambda row: row.fallback and row.fallback.reason),
-        NumberColumn("Against persistence", "ratio", show=lambda row: wording.ratio_cell(row.ratio)),
+        NumberColumn("Error ratio", "ratio", show=lambda row: wording.ratio_cell(row.ratio)),
         Column("MAE, kW", "mae_kw", lambda row: row.served.mae_kw),
-        Column("", "persistence_mae_kw", lambda row: row.persistence.mae_kw),
+        Column("Persistence", "persistence_mae_kw", lambda row: row.persistence.mae_kw),
         percent_column("", "mape_pct", lambda row: row.served.mape_pct),
         percent_column("", "persistence_mape_pct", lambda row: row.persistence.mape_pct),
         percent_column("Over", "mope_pct", lambda row: row.served.mope_pct),

@@ -51,13 +51,13 @@ def save_reply(batch: Batch, temps_c: list[IntervalSeries], settings: WeatherSet
 
 def save_failure(batch: Batch, error: WeatherError, now: datetime) -> None:
     subscriptions = Subscription.objects.filter(pk__in=[each.pk for each in batch.subscriptions])
-    subscriptions.update(failed_at=now, error=str(error))
     if error.failure is not Failure.REQUEST:
+        subscriptions.update(failed_at=now, error=str(error))
         pause(batch.query.feed, error, now)
     elif len(batch.query.places) > 1:
-        subscriptions.update(ask_alone=True)
+        subscriptions.update(ask_alone=True)  # That shows whose error it is.
     else:
-        subscriptions.update(ask_alone=True, due_at=now + WAIT_ON_REFUSAL)
+        subscriptions.update(failed_at=now, error=str(error), ask_alone=True, due_at=now + WAIT_ON_REFUSAL)
 
 
 def _current(batch: Batch) -> list[Subscription]:

@@ -29,7 +29,7 @@ def try_feeds(settings: WeatherSettings, now: datetime) -> Iterator[tuple[bool, 
         try:
             (temp_c,) = fetch(settings, query)
         except WeatherError as error:
-            yield False, f"{feed.label}: {error}"
+            yield False, f"{feed.label}, asked for {name}: {error}"
             continue
         if temp_c:
             span = f"{temp_c.values.min():z.1f} to {temp_c.values.max():z.1f} °C"

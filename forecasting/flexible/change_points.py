@@ -104,6 +104,9 @@ def _responses(sample: Sample, hinges: list[Hinge], slopes: Floats) -> list[Resp
         for (side, at_c), slope in zip(hinges, slopes, strict=True)
     ]
     _, covariance, _ = _regress(sample, np.column_stack([sample.columns(hinges), *steps]))
+    # A change point is also no finer than the steps between its candidates.
+    step_c = np.ptp(np.quantile(sample.temp_c, [EDGE_SHARE, 1 - EDGE_SHARE])) / (CANDIDATE_COUNT - 1)
+    covariance += np.diag(np.repeat([0, step_c**2 / 12], len(hinges)))
     responses = []
     for position, (side, at_c) in enumerate(hinges):
         own = [position, position + len(hinges)]

@@ -48,7 +48,7 @@ class Training:
     def before(cls, first_day: date, history: History) -> Self:
         hours = Hours.of_days(history, first_day - timedelta(days=TRAINING_DAYS), TRAINING_DAYS)
         load_kw = normal_load_kw(history, hours.grid)
-        has_load = ~np.isnan(load_kw)
+        has_load = ~np.isnan(load_kw) & ~hours.on_holiday  # Some are worked and some are not.
         usable = has_load & ~np.isnan(hours.felt_c[LAG_HOURS[0]])
         felt_c = {lag: temp_c[usable] for lag, temp_c in hours.felt_c.items()}
         lacks_temperatures = bool(has_load.any() and not usable.any())

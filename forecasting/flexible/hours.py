@@ -11,7 +11,7 @@ from forecasting.load.history import History
 from forecasting.series.calendars import DayKind
 from forecasting.series.days import DayLayout
 from forecasting.series.faults import find_faults, possible
-from forecasting.series.grid import Floats, Grid, Ints, local_day, to_minute
+from forecasting.series.grid import Flags, Floats, Grid, Ints, local_day, to_minute
 from forecasting.series.intervals import IntervalSeries
 
 SLOTS = 24 * len(DayKind)  # The time of the week: an hour of a kind of day.
@@ -25,14 +25,16 @@ class Hours:
     grid: Grid
     days: Ints  # Counted from the first.
     slots: Ints
+    on_holiday: Flags
     felt_c: dict[float, Floats]  # By lag. An hour's comes from the hours before it, so it is known in time.
 
     @classmethod
     def of_days(cls, history: History, first_day: date, count: int) -> Self:
         layout = DayLayout.of(first_day, count, history.calendar.timezone, 60)
         days, hours = np.divmod(layout.cells, 24)
-        slots = 24 * history.calendar.label_days(first_day, count).kinds[days] + hours
-        return cls(layout.grid, days, slots, _felt_c(history.temp_c, layout.grid))
+        labels = history.calendar.label_days(first_day, count)
+        slots = 24 * labels.kinds[days] + hours
+        return cls(layout.grid, days, slots, labels.holidays[days], _felt_c(history.temp_c, layout.grid))
 
     @classmethod
     def spanning(cls, history: History, start: datetime, end: datetime) -> Self:

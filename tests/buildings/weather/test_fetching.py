@@ -201,6 +201,7 @@ def test_a_place_that_is_refused_does_not_stop_its_batch(server, located, fetch_
 
     assert [asked.query["latitude"] for asked in server.asked] == ["52.00,80.00", "52.00", "80.00", "52.00"]
     assert good.weather_issues.count() == 2
+    assert not good.weather_subscriptions.exclude(error="").exists()
     assert "No data is available" in bad.weather_subscriptions.get(feed="forecast").error
 
 

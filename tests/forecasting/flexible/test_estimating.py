@@ -145,6 +145,12 @@ def test_excluded_days_teach_it_nothing():
     assert fitted(replace(spoilt, exclusions=())) != fitted(past)
 
 
+def test_a_public_holiday_that_is_worked_does_not_blur_the_quiet_hours():
+    _, quiet = fitted(replace(history(), calendar=Calendar(ZONE, "GB", "ENG"))).modes
+
+    assert quiet.scatter_kw == pytest.approx(2, abs=0.3)
+
+
 def test_no_estimate_depends_on_anything_later():
     start, moment = FITTED_AT - 45 * DAY, FITTED_AT + 3.3125 * DAY  # Half past an hour.
     past = History(office(start, END, 15)[0], Calendar(ZONE), weather(start, END, 15))
@@ -177,10 +183,10 @@ def test_statsmodels_is_imported_only_to_fit():
 @pytest.mark.parametrize(
     ("hours", "documented"),
     [
-        ("all", {"true_kw": 262, "kw": 122, "low_kw": 64, "mae_kw": 171, "in_band_pct": 34, "held_pct": 93}),
+        ("all", {"true_kw": 262, "kw": 124, "low_kw": 66, "mae_kw": 171, "in_band_pct": 32, "held_pct": 92}),
         (
             "working",
-            {"true_kw": 468, "kw": 216, "low_kw": 141, "mae_kw": 252, "in_band_pct": 0, "held_pct": 100},
+            {"true_kw": 468, "kw": 216, "low_kw": 141, "mae_kw": 253, "in_band_pct": 0, "held_pct": 100},
         ),
     ],
 )

@@ -136,7 +136,7 @@ def test_the_test_button_tries_each_address_while_it_is_still_off(admin_client, 
     text = admin_client.post(f"{PAGE}test/", follow=True).text
 
     assert "Forecasts: the service gave 47 hours for Mill" in text
-    assert "History: The service answered 403" in text
+    assert "History, asked for Mill: The service answered 403" in text
     assert not mill.weather_issues.exists()
 
 

@@ -19,6 +19,7 @@ class Capacity:
     """One value for each interval of the grid. NaN is unknown, or not scheduled."""
 
     grid: Grid
+    building_count: int
     scheduled_kw: Floats
     firm_kw: Floats
     own_firm_kw: Floats
@@ -67,6 +68,7 @@ class CapacityTable:
         reported_kw = _sum_of_known(self.actual_kw)
         return Capacity(
             self.grid,
+            len(self.building_ids),
             scheduled_kw=_sum_of_known(self.scheduled_kw),
             firm_kw=_sum_of_known(self.firm_kw),
             own_firm_kw=_sum_of_known(self.own_firm_kw),

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
+from buildings.portfolio.models import Building, Programme, Resource
 from buildings.schedules.models import Outlook
 from buildings.schedules.outlooks import CURRENT_FOR
 from buildings.schedules.overview import mean_of_known
@@ -66,6 +67,19 @@ def current_outlooks(outlooks: QuerySet[Outlook], clock: datetime) -> QuerySet[O
     return outlooks.filter(
         origin__gt=clock - CURRENT_FOR, origin__lt=clock + CURRENT_FOR, resource__retired_at=None
     )
+
+
+def left_out(
+    outlooks: QuerySet[Outlook], clock: datetime, now: datetime, programme: Programme | None
+) -> QuerySet[Building]:
+    """Return the buildings of that time which have a resource, but none of these outlooks."""
+    resources = Resource.objects.filter(retired_at=None)
+    resources = resources.filter(programme=programme) if programme else resources
+    of_that_time = Q(historic_until__gt=clock - CURRENT_FOR, historic_until__lt=clock + CURRENT_FOR)
+    if now - clock < CURRENT_FOR:
+        of_that_time |= Q(historic_until=None)
+    buildings = Building.objects.filter(of_that_time, pk__in=resources.values("building"))
+    return buildings.exclude(pk__in=outlooks.values("building"))
 
 
 def month_outlook(

@@ -22,6 +22,7 @@ from forecasting.series.grid import MINUTES_PER_DAY, Flags, Floats, Grid, local_
 
 MIN_POOLED_DAYS = 14  # Fewer errors say too little of how a building moves with the others.
 MIN_KNOWN_SHARE = 0.5  # Of the pool, by size of error, for a past day to count.
+SMOOTHING_MINUTES = 180
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,9 +138,15 @@ class Sharing:
 def added_margins_kw(joining: Pool, earlier: Pool) -> Floats:
     """Return what buildings must hold back when they join others whose margins are already fixed."""
     alone_kw = joining.margins_kw()
-    if not earlier.size_kw.any():
+    shared = (earlier.size_kw > 0) & (joining.size_kw > 0)
+    if not shared.any():
         return alone_kw
-    return np.clip((earlier + joining).margins_kw() - earlier.margins_kw(), 0, alone_kw)
+    added_kw = (earlier + joining).margins_kw() - earlier.margins_kw()
+    # A difference of two quantiles is noisy, and would make a small wave's shares leap from hour to hour.
+    starts = joining.grid.start_minutes
+    weights = np.maximum(SMOOTHING_MINUTES - np.abs(starts[:, None] - starts), 0) * shared[:, None]
+    part = or_else(ratio(added_kw @ weights, alone_kw @ weights), 1.0)
+    return np.where(shared, np.clip(part, 0, 1), 1) * alone_kw
 
 
 def _days_of(grid: Grid, calendar: Calendar) -> list[tuple[slice, Flags]]:

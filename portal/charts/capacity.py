@@ -13,22 +13,24 @@ def capacity_chart(
     focus: Focus,
     *,
     with_firm: bool = False,
-    pooled: bool = False,
+    pooled: bool | None = None,
     from_zero: bool = True,
     highlight: Period | None = None,
 ) -> Figure | None:
-    """The expected range is the joint one for a whole portfolio, which is `pooled`; otherwise the buildings' own.
+    """A whole portfolio is `pooled`, as by default several buildings are, and is shown with its joint range.
 
+    A part of one is shown with its own range, and only a fall below that is shaded.
     A portfolio's gap is a few percent of its total, and shows only on an axis that need not start at 0.
     """
     chart = TimeChart(capacity.grid, focus.zone, "Availability", from_zero=from_zero)
     scheduled_kw, estimated_kw = capacity.scheduled_kw, capacity.estimated_kw
+    pooled = capacity.building_count > 1 if pooled is None else pooled
     if pooled:
         chart.band("Expected range", capacity.firm_kw, capacity.pooled_high_kw, "range")
     else:
         chart.band("Expected range", capacity.own_firm_kw, capacity.high_kw, "range")
     # The estimate takes unreported buildings as on schedule, so late data is never shaded.
-    short = widened(estimated_kw < scheduled_kw)
+    short = widened(estimated_kw < (scheduled_kw if pooled else capacity.answerable_kw))
     chart.band(
         "Shortfall", np.where(short, np.minimum(estimated_kw, scheduled_kw), np.nan), scheduled_kw, "short"
     )

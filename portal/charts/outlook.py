@@ -21,7 +21,8 @@ def outlook_chart(outlook: MonthOutlook, zone: str) -> Figure | None:
             "type": "bar",
             "name": name,
             "y": kw,
-            "marker": {"color": colour(meaning), "opacity": opacity},
+            "opacity": opacity,
+            "marker": {"color": colour(meaning)},
         }
 
     alone_kw = by_day(lambda day: min(day.in_window.own_firm_kw, day.in_window.firm_kw), counts=True)

@@ -50,7 +50,7 @@ def my_buildings(request: HttpRequest) -> HttpResponse:
         "verdict": _verdict(waiting.count(), alerts.count()),
         "alerts": most_urgent_first(alerts, focus.now)[:_ALERTS_SHOWN],
         "buildings": _table(rows),
-        "figure": capacity_chart(capacity, focus),
+        "figure": capacity_chart(capacity, focus, pooled=False),
         "intervals": capacity_intervals(capacity, focus.zone),
         "declarations": declaration_table(buildings, ending_after=focus.clock),
     }

@@ -51,7 +51,7 @@ def schedule_day(request: HttpRequest) -> HttpResponse:
         "gate": next_gate(of_day, focus.now) or focus.next_gate(schedules),
         "exposure": exposure_of(capacity),
         "record": portfolio_record(focus.until, programme),
-        "figure": capacity_chart(capacity, focus, with_firm=True, pooled=True),
+        "figure": capacity_chart(capacity, focus, with_firm=True, pooled=True, from_zero=False),
         "intervals": capacity_intervals(capacity, focus.zone),
         "schedules": schedule_table(of_day.filter(building__name__icontains=search), focus.now),
         "export": export_table(of_day, focus.now),

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 from buildings.portfolio.access import visible, visible_buildings
 from buildings.portfolio.models import Building, Programme
 from buildings.schedules.models import Outlook
-from buildings.schedules.months import MonthOutlook, Window, current_outlooks, month_outlook
+from buildings.schedules.months import MonthOutlook, Window, current_outlooks, left_out, month_outlook
 from buildings.schedules.outlooks import month_after
 from buildings.schedules.shares import main_calendar
 from portal.charts.outlook import outlook_chart
@@ -50,7 +50,8 @@ def schedule_outlook(request: HttpRequest) -> HttpResponse:
     if included := buildings.filter(pk__in=outlooks.values("building")).in_bulk():
         zone = (programme and programme.timezone) or focus.zone
         outlook = month_outlook(outlooks, first, last, window, main_calendar(included.values(), zone))
-        context |= _reliability(outlooks, included, programme, focus) | {
+        context |= _reliability(outlooks, included) | {
+            "missing_count": left_out(outlooks, focus.until, focus.now, programme).count(),
             "focus": replace(focus, zone=zone),
             "outlook": outlook,
             "leads": [(day - focus.day).days for day in (first, last)],
@@ -86,24 +87,16 @@ def _asked_window(request: HttpRequest) -> Window:
     return replace(window, working_days_only=asked_text(request, "days") != "all")
 
 
-def _reliability(
-    outlooks: QuerySet[Outlook], included: dict[int, Building], programme: Programme | None, focus: Focus
-) -> dict[str, object]:
+def _reliability(outlooks: QuerySet[Outlook], included: dict[int, Building]) -> dict[str, object]:
     """Return what a reader needs in order to judge the figures."""
     facts = list(
         outlooks.values_list("building", "origin", "caveat", "awaits_pooling", "resource__reviewed_at")
     )
     indicative = [reviewed_at is None for *_, reviewed_at in facts]
     shares = {"simulated": [each.simulated for each in included.values()], "indicative": indicative}
-    due = Building.objects.filter(resources__retired_at=None, resources__isnull=False, historic_until=None)
-    due = due.filter(resources__programme=programme) if programme else due
     return {
         "labels": [word if all(flags) else f"partly {word}" for word, flags in shares.items() if any(flags)],
         "oldest_origin": min(origin for _, origin, *_ in facts),
-        "building_count": len(included),
-        "missing_count": 0
-        if focus.is_historic
-        else due.exclude(pk__in=outlooks.values("building")).distinct().count(),
         "fallback_count": len({pk for pk, _, caveat, *_ in facts if caveat}),
         "unpooled_count": len({pk for pk, _, _, awaits_pooling, _ in facts if awaits_pooling}),
         "indicative_count": sum(indicative),

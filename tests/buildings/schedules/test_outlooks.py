@@ -38,13 +38,14 @@ def july(calendar=LONDON, **window):
 
 def test_the_workers_make_a_pooled_outlook_to_the_end_of_next_month():
     for site in ("north", "south", "east"):
-        with_readings(site)
+        with_readings(site, days=300)
     work()
     month = july()
 
     assert month.hour_count == 23 * 4
     assert month.in_window.expected_kw == pytest.approx(600, rel=0.05)
-    assert month.in_window.own_firm_kw < month.in_window.firm_kw < month.in_window.expected_kw
+    assert month.in_window.firm_kw < month.in_window.expected_kw
+    assert min(day.in_window.pooling_gain_kw for day in month.days[:14]) > 0
     assert month.in_window.firm_kw == min(day.in_window.firm_kw for day in month.days if day.counts)
     assert sum(each.share_kw for each in month.buildings) == pytest.approx(month.in_window.firm_kw)
     assert july(working_days_only=False).in_window.firm_kw < 300 < month.in_window.firm_kw

@@ -10,7 +10,7 @@ from buildings.schedules.outlooks import (
 from buildings.schedules.track_record import building_records, portfolio_record
 from portal.ui.formatting import power
 from tests.buildings.schedules.portfolios import pooled_buildings
-from tests.factories import NOW, make_user
+from tests.factories import DAY, NOW, make_user
 from tests.portal.pages.reading import csv_rows, traces_in
 
 OUTLOOK = "/schedule/outlook/"
@@ -81,3 +81,16 @@ def test_the_outlook_follows_the_chosen_month_and_window(admin_client):
 def test_without_an_outlook_the_page_says_so_and_makes_none(admin_client, buildings):
     assert "There is no outlook yet" in admin_client.get(OUTLOOK).text
     assert not buildings[0].outlooks.exists()
+
+
+@pytest.mark.usefixtures("outlooks")
+@pytest.mark.parametrize("historic_until", [None, NOW])
+def test_a_total_says_how_many_buildings_it_lacks(admin_client, buildings, historic_until, clock):
+    Building.objects.update(historic_until=historic_until)
+    clock.move_to(NOW + (400 if historic_until else 0) * DAY)
+    admin_client.force_login(make_user("later", "staff"))
+    assert "left out" not in admin_client.get(OUTLOOK).text
+
+    buildings[0].outlooks.all().delete()
+
+    assert "1 building left out" in admin_client.get(OUTLOOK).text

@@ -19,7 +19,8 @@ SELECT, START_SELECTION = "select", "start selection"
 FIRST_SELECTION_AFTER = timedelta(days=1)
 PACE = timedelta(minutes=5)  # Between those that nobody is waiting for.
 RETRY_AFTER = timedelta(hours=6)
-_AROUND_A_GATE = timedelta(minutes=3)  # Its plans are asked for within a minute of it.
+_MINUTE = timedelta(minutes=1)
+_AROUND_A_GATE = 3 * _MINUTE  # Its plans are asked for within a minute of it.
 _URGENT_FIRST = [Selection.Trigger.ASKED, Selection.Trigger.DRIFT, Selection.Trigger.ROUTINE]
 
 # Sent inside the saving transaction, with `building` and `now`.
@@ -37,21 +38,38 @@ def request_selection(meter: Meter, trigger: Selection.Trigger, now: datetime) -
 @transaction.atomic
 def start_due_selection(now: datetime) -> None:
     trust = _next_due(now)
-    if trust and not _unfinished().filter(kind=SELECT).exists() and is_good_time(now):
-        # Should the job fail for good, the meter comes round again, and blocks no other meanwhile.
-        Trust.objects.filter(pk=trust.pk).update(selection_due_at=now + RETRY_AFTER)
-        enqueue(SELECT, now=now, building=trust.meter.building, arguments={"meter": trust.meter_id})
+    if trust is None or _unfinished().filter(kind=SELECT).exists() or is_near_a_gate(now):
+        return
+    # Each minute brings a few small jobs. They are no backlog, and the selection lets them go first.
+    if _other_work().filter(created_at__lte=now - _MINUTE).exists():
+        return
+    # Should the job fail for good, the meter comes round again, and blocks no other meanwhile.
+    Trust.objects.filter(pk=trust.pk).update(selection_due_at=now + RETRY_AFTER)
+    enqueue(SELECT, now=now, building=trust.meter.building, arguments={"meter": trust.meter_id})
 
 
-def is_good_time(now: datetime) -> bool:
-    """Whether nothing else needs the worker now, and no gate will before the longest job is over."""
-    kinds = [
-        name for name, kind in job_kinds().items() if kind.queue == Queue.MODELS and not kind.every_minute
-    ]
-    if _unfinished().filter(kind__in=kinds).exclude(kind=SELECT).exists():
-        return False
+def has_been_running(now: datetime) -> bool:
+    """In the first minute after downtime, the gates that were missed are yet to ask for their plans."""
+    minutes = Job.objects.filter(kind=START_SELECTION, state=Job.State.DONE)
+    return minutes.filter(created_at__gt=now - 3 * _MINUTE).exists()
+
+
+def must_step_aside(now: datetime) -> bool:
+    return is_near_a_gate(now) or _other_work().filter(state=Job.State.QUEUED).exists()
+
+
+def step_aside(job: Job, now: datetime) -> None:
+    """Go to the back of the worker's queue. The second time, wait for another minute's turn."""
+    if job.arguments.get("stepped_aside"):
+        Trust.objects.filter(meter=job.arguments["meter"]).update(selection_due_at=now)
+    else:
+        enqueue(SELECT, now=now, building=job.building, arguments=job.arguments | {"stepped_aside": True})
+
+
+def is_near_a_gate(now: datetime) -> bool:
+    """Whether one has just closed, or will before the longest job is over."""
     longest = timedelta(seconds=settings.JOB_TIME_LIMIT_SECONDS)
-    return not _gate_between(now - _AROUND_A_GATE, now + longest + _AROUND_A_GATE)
+    return _gate_between(now - _AROUND_A_GATE, now + longest + _AROUND_A_GATE)
 
 
 def latest_job(meter: Meter) -> Job | None:
@@ -73,6 +91,11 @@ def _next_due(now: datetime) -> Trust | None:
 
 def _unfinished() -> QuerySet[Job]:
     return Job.objects.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
+
+
+def _other_work() -> QuerySet[Job]:
+    kinds = [name for name, kind in job_kinds().items() if kind.queue == Queue.MODELS and name != SELECT]
+    return _unfinished().filter(kind__in=kinds)
 
 
 def _gate_between(start: datetime, end: datetime) -> bool:

@@ -1,5 +1,6 @@
 """A building's Model tab: how good one meter's forecast is, what makes it, and who chose that."""
 
+from datetime import datetime
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -40,7 +41,7 @@ def model(request: HttpRequest, site: str) -> HttpResponse:
             "runs": history.run_table(meter),
             **_accuracy_context(report, focus),
             **_forecast_context(meter, focus),
-            **_choice_context(report, for_staff=may_operate(request.user)),
+            **_choice_context(report, focus.now, for_staff=may_operate(request.user)),
             **explanation.drivers_context(meter, focus),
             **explanation.profiles_context(meter, focus),
         }
@@ -82,7 +83,7 @@ def _forecast_context(meter: Meter, focus: Focus) -> dict[str, Any]:
     }
 
 
-def _choice_context(report: Report, *, for_staff: bool) -> dict[str, Any]:
+def _choice_context(report: Report, now: datetime, *, for_staff: bool) -> dict[str, Any]:
     """Pins hold staff's names and notes, so an owner gets neither their table nor its download."""
     meter, trust, selection = report.meter, report.trust, report.meter.selections.first()
     context: dict[str, Any] = {"selection": selection}
@@ -90,7 +91,7 @@ def _choice_context(report: Report, *, for_staff: bool) -> dict[str, Any]:
         context |= {
             "chosen_by": wording.chosen_by(trust),
             "description": comparison.DESCRIPTIONS.get(trust.model, ""),
-            "next_selection": comparison.next_selection_in_words(trust),
+            "next_selection": comparison.next_selection_in_words(trust, now),
         }
     if selection:
         context |= {

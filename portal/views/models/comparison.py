@@ -1,12 +1,12 @@
 """A selection's result, and whether another is on its way."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 from django.utils.html import format_html
 
 from buildings.forecasts.models import Selection, Trust
-from buildings.forecasts.selection_queue import RETRY_AFTER, latest_job
+from buildings.forecasts.selection_queue import latest_job
 from buildings.jobs.models import Job
 from forecasting.load.models import DEFAULT_MODEL, PERSISTENCE
 from forecasting.load.tuned_trees.model import TUNED_TREES
@@ -77,12 +77,12 @@ def tuning_in_words(selection: Selection) -> str:
     )
 
 
-def next_selection_in_words(trust: Trust) -> str:
+def next_selection_in_words(trust: Trust, now: datetime) -> str:
     building, job = trust.meter.building, latest_job(trust.meter)
     if job and job.state in (Job.State.QUEUED, Job.State.RUNNING):
         return "Running now. It can take a few minutes."
     due = when(local(trust.selection_due_at, building.timezone))
-    if job and job.state == Job.State.FAILED and trust.selection_due_at == job.created_at + RETRY_AFTER:
+    if job and job.state == Job.State.FAILED and trust.selection_due_at > now:
         return f"The last try failed. Again from {due}."
     if trust.selection_trigger != Selection.Trigger.ROUTINE:
         return "Waiting for the worker to be free, clear of any gate."

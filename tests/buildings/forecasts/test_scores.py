@@ -84,7 +84,8 @@ def test_an_outlook_that_is_not_saved_leaves_no_trace():
     forecast = BuildingForecasts(building, [month], 60, NOW)[month]["total"]
 
     assert (len(forecast.kw), forecast.fallback) == (31 * 24, None)
-    assert not (ForecastRun.objects.exists() or Trust.objects.exists())
+    assert not ForecastRun.objects.exists()
+    assert not Trust.objects.exists()
 
 
 def test_a_slow_plan_does_not_put_back_older_figures():

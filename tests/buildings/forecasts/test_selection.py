@@ -11,7 +11,7 @@ from buildings.jobs.queue import start_minute
 from buildings.jobs.runner import run_job
 from buildings.schedules.planning import plan_and_save
 from buildings.schedules.triggers import request_plan
-from forecasting.load.tuned_trees.search import QUICK
+from forecasting.load.tuned_trees.search import Effort
 from forecasting.load.tuned_trees.tuning import tune
 from tests.factories import DAY, HOUR, NOW, run_jobs, scheduled_building, send
 
@@ -21,7 +21,7 @@ GATE, MINUTE = NOW + HOUR, HOUR / 60
 
 @pytest.fixture(autouse=True)
 def quick_tuning(monkeypatch):
-    monkeypatch.setattr(selecting, "tune", partial(tune, effort=QUICK))
+    monkeypatch.setattr(selecting, "tune", partial(tune, effort=Effort(draws=1, folds=(1,))))
 
 
 def idle_building(site="office", **options):
@@ -95,29 +95,50 @@ def test_persistence_that_wins_is_a_fallback_until_the_model_has_caught_up():
     assert building.schedules.last().model == "blend"
 
 
-def test_none_starts_near_a_gate_or_while_a_plan_waits():
+def test_none_starts_near_a_gate_or_behind_a_backlog():
     building = idle_building(days=20)
 
     ask(building, GATE - 5 * MINUTE)
     start_due_selection(GATE + MINUTE)
-    request_plan(building, GATE + 10 * MINUTE)
+    request_plan(building, GATE + MINUTE)
     start_due_selection(GATE + 10 * MINUTE)
+
     assert started() == []
 
-    for now in (GATE + 10 * MINUTE, GATE + 11 * MINUTE):  # The first minute brings the hour's other work.
-        start_minute(now)
-        run_jobs(now)
-    assert Selection.objects.get().trigger == "asked"
+
+def test_after_downtime_the_missed_gates_go_first():
+    building, later = idle_building(days=20), GATE + 30 * MINUTE
+    request_selection(building.meters.get(kind="total"), Selection.Trigger.DRIFT, NOW)
+
+    start_minute(later)
+    run_jobs(later)
+    assert started() == []
+
+    start_minute(later + MINUTE)
+    run_jobs(later + MINUTE)
+    assert Selection.objects.get().trigger == "drift"
 
 
-def test_one_that_waited_until_a_gate_goes_back_in_line():
+def test_a_plan_that_is_asked_for_later_still_goes_first():
+    building = idle_building(days=20)
+    ask(building)
+    request_plan(building, NOW)
+
+    run_job(Job.objects.get(kind="select").pk, lambda: NOW)
+
+    assert not Selection.objects.exists()
+    assert [job.kind for job in Job.objects.filter(state="queued").order_by("pk")] == ["plan", "select"]
+
+
+def test_one_that_waited_until_a_gate_runs_after_it():
     ask(idle_building(days=20))
 
-    run_job(Job.objects.get().pk, lambda: GATE - MINUTE)
+    run_jobs(GATE - MINUTE)
     assert not Selection.objects.exists()
 
     start_due_selection(GATE + 10 * MINUTE)
-    assert started() == ["office", "office"]
+    run_jobs(GATE + 10 * MINUTE)
+    assert Selection.objects.get().trigger == "asked"
 
 
 def test_routine_waits_a_day_and_goes_one_at_a_time_behind_what_staff_ask_for():

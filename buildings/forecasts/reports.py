@@ -13,6 +13,7 @@ from buildings.portfolio.models import Building
 from forecasting.trust.tally import Tally
 
 MIN_DAYS = 7  # With fewer scored, being behind persistence or ahead of it is luck.
+MIN_COVERAGE_PCT = 60  # The band is then missed twice as often as it should be.
 
 
 class Status(StrEnum):
@@ -21,6 +22,7 @@ class Status(StrEnum):
     FALLBACK = "Fallback"
     DRIFTING = "Drifting"
     BEHIND = "Behind persistence"
+    OVERCONFIDENT = "Band too narrow"
     SOUND = "Sound"
     UNPROVEN = "Too early to tell"
 
@@ -51,11 +53,13 @@ class Report:
             return Status.DRIFTING
         if self.trust is None or self.trust.day_count < MIN_DAYS:
             return Status.UNPROVEN
-        return Status.BEHIND if self.ratio > 1 else Status.SOUND
+        if self.ratio > 1:
+            return Status.BEHIND
+        return Status.OVERCONFIDENT if self.served.coverage_pct < MIN_COVERAGE_PCT else Status.SOUND
 
     @property
     def needs_attention(self) -> bool:
-        return self.status in (Status.FALLBACK, Status.DRIFTING, Status.BEHIND)
+        return self.status not in (Status.SOUND, Status.UNPROVEN)
 
 
 def reports(buildings: QuerySet[Building] | list[Building]) -> list[Report]:

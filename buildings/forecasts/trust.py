@@ -17,9 +17,7 @@ from forecasting.series.grid import local_midnight
 from forecasting.trust.spells import RECENT_DAYS, DailyErrors, Spell, drift_spells, losing_spells, under_way
 from forecasting.trust.tally import Tally
 
-_CAUSE = (
-    "The building may be run differently, or its meter may have changed. The models will be compared again."
-)
+_CAUSE = "The building may be run differently, or its meter may have changed."
 
 
 def update_trust(

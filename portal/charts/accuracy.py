@@ -8,10 +8,12 @@ import numpy as np
 from buildings.forecasts.models import DayScore
 from buildings.forecasts.reports import Report
 from buildings.metering.models import Meter
+from forecasting.series.grid import Floats
 from portal.charts.figures import Figure, colour, numbers, plain
 
-_LABEL_LENGTH = 22
-_ROW_PIXELS, _FRAME_PIXELS = 20, 120
+_LABEL_LENGTH = 26
+_REACH = 4  # Times the typical meter's figure.
+_ROW_PIXELS, _FRAME_PIXELS = 22, 130
 _TAIL_PCT = 10.0
 _Sides = Callable[[Report], tuple[float, float]]
 
@@ -102,6 +104,7 @@ def _two_sided(
     rows = list(range(len(shown)))  # Numbered, since two buildings can share a name.
     mark_name, mark_meaning, mark_sides = marks
     bars_pct, marks_pct = (np.array([of(report) for report in shown]).T for of in (sides, mark_sides))
+    reach_pct = _reach_pct(np.vstack([bars_pct, marks_pct]))
     hover = {"hovertemplate": "%{customdata:,.1f}%"}
     traces = [
         hover
@@ -112,30 +115,39 @@ def _two_sided(
     ] + [
         hover
         | {"type": "bar", "orientation": "h", "name": names[side], "marker": {"color": colour(meaning)}}
-        | {"x": numbers(sign * bars_pct[side]), "y": rows, "customdata": numbers(bars_pct[side])}
+        | {
+            "x": numbers(sign * np.minimum(bars_pct[side], reach_pct)),
+            "y": rows,
+            "customdata": numbers(bars_pct[side]),
+        }
+        | {"text": [f"{pct:,.0f}%, off the scale" if pct > reach_pct else "" for pct in bars_pct[side]]}
         for side, sign, meaning in ((1, 1, "above"), (0, -1, "below"))
     ]
     layout = {
         "height": _FRAME_PIXELS + _ROW_PIXELS * len(shown),
         "barmode": "overlay",
-        "bargap": 0.45,
+        "bargap": 0.35,
         "hovermode": "y unified",
-        "xaxis": {"title": {"text": axis_title}, "fixedrange": True}
-        | _mirrored_ticks(np.append(bars_pct, marks_pct)),
+        "xaxis": {"title": {"text": axis_title}, "fixedrange": True} | _mirrored_ticks(reach_pct),
         "yaxis": {"tickvals": rows, "ticktext": [_label(report.meter) for report in shown]}
         | {"range": [len(shown) - 0.5, -0.5], "showgrid": False, "zeroline": False, "fixedrange": True},
     }
     return {"data": traces, "layout": layout}
 
 
-def _mirrored_ticks(values_pct: np.ndarray) -> Figure:
+def _reach_pct(values_pct: Floats) -> float:
+    """Return where the axis ends. One wild meter must not flatten the rest, so its bar is cut and labelled."""
+    by_meter = np.nan_to_num(values_pct).max(axis=0)
+    return max(min(float(by_meter.max()), _REACH * float(np.median(by_meter))), 1.0)
+
+
+def _mirrored_ticks(reach_pct: float) -> Figure:
     """Both sides count up from the middle."""
-    largest = max(float(np.nan_to_num(values_pct).max()), 1.0)
-    decade = 10 ** np.floor(np.log10(largest / 3))
-    step = float(next(decade * factor for factor in (1, 2, 5, 10) if 3 * decade * factor >= largest))
+    decade = 10 ** np.floor(np.log10(reach_pct / 3))
+    step = float(next(decade * factor for factor in (1, 2, 5, 10) if 3 * decade * factor >= reach_pct))
     ticks = [step * count for count in range(-3, 4)]
     return {
-        "range": [-1.08 * largest, 1.08 * largest],
+        "range": [-1.05 * reach_pct, 1.05 * reach_pct],
         "tickvals": ticks,
         "ticktext": [f"{abs(tick):g}" for tick in ticks],
     }
@@ -143,5 +155,5 @@ def _mirrored_ticks(values_pct: np.ndarray) -> Figure:
 
 def _label(meter: Meter) -> str:
     name, suffix = meter.building.name, "" if meter.kind == Meter.Kind.TOTAL else f", {meter.kind}"
-    room = _LABEL_LENGTH - len(suffix) // 2
-    return plain((name if len(name) <= room else f"{name[: room // 2]}…{name[-(room // 2) :]}") + suffix)
+    room = _LABEL_LENGTH - len(suffix)
+    return plain((name if len(name) <= room else f"{name[: room - 1].rstrip()}…") + suffix)

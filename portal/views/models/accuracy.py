@@ -26,9 +26,9 @@ class Measure(NamedTuple):
 
 _MEASURES = [
     Measure("mae_kw", "MAE", "Mean error, high or low", power),
-    Measure("mape_pct", "MAPE", "The same as a share of the load", percent),
-    Measure("mope_pct", "MOPE", "Its part from forecasting too high", percent),
-    Measure("mupe_pct", "MUPE", "Its part from forecasting too low", percent),
+    Measure("mape_pct", "MAPE", "As a share of the load", percent),
+    Measure("mope_pct", "MOPE", "Forecast too high", percent),
+    Measure("mupe_pct", "MUPE", "Forecast too low", percent),
     Measure("cv_rmse_pct", "CV(RMSE)", "Weighs large misses more", percent),
     Measure("bias_kw", "Bias", "Metered less forecast", partial(power, signed=True)),
 ]
@@ -88,9 +88,10 @@ def verdict_of(report: Report) -> Verdict:
     """Say where the meter stands now, whichever day the page is about."""
     trust, zone, tone = report.trust, report.meter.building.timezone, TONES[report.status]
     if period := report.fallback:
-        ending = "It stays so until staff change it." if period.is_forced else "The model returns by itself."
-        since = f"Since {when(local(period.started_at, zone))}."
-        return Verdict(tone, f"On fallback: {period.reason}", f"{period.detail} {since} {ending}")
+        ending = f"Since {when(local(period.started_at, zone))}. The model returns by itself."
+        if period.is_forced:
+            ending = "It stays so until they change it."
+        return Verdict(tone, f"On fallback: {period.reason}", f"{period.detail} {ending}")
     if trust is None:
         return Verdict(
             tone, "No forecast yet", "The first follows the first readings, once a worker is running."
@@ -100,6 +101,11 @@ def verdict_of(report: Report) -> Verdict:
     scored = f"{counted(trust.day_count, 'day')} scored in the last four weeks, as forecast at the gate"
     if report.status == Status.UNPROVEN:
         return Verdict(tone, f"The {trust.model} model is serving", f"{scored}. A verdict takes {MIN_DAYS}.")
+    if report.status == Status.OVERCONFIDENT:
+        covered = percent(report.served.coverage_pct)
+        return Verdict(
+            tone, "Its band has been too narrow", f"It held the load {covered} of the time. {scored}."
+        )
     if math.isnan(report.ratio):
         return Verdict(tone, f"The {trust.model} model is serving", f"{scored}. Persistence made no error.")
     return Verdict(tone, f"Its forecasts have {beside_persistence(report.ratio)}", f"{scored}.")

@@ -157,8 +157,9 @@ def _serving(row: Report) -> str | None:
 
 
 def _model_cell(row: Report) -> str:
-    why = row.fallback.reason.capitalize() if row.fallback else row.trust and wording.chosen_by(row.trust)
-    return cells.with_detail(_serving(row) or UNKNOWN, why)
+    if row.fallback:
+        return cells.with_detail(PERSISTENCE, row.fallback.reason.capitalize())
+    return cells.with_detail(row.trust.model, wording.chosen_by(row.trust)) if row.trust else UNKNOWN
 
 
 def _fallback_table(buildings: QuerySet[Building]) -> Table:

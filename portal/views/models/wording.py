@@ -20,6 +20,7 @@ TONES = {
     Status.FALLBACK: "warn",
     Status.DRIFTING: "warn",
     Status.BEHIND: "warn",
+    Status.OVERCONFIDENT: "warn",
     Status.SOUND: "good",
     Status.UNPROVEN: "unknown",
 }

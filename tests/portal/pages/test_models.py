@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -49,6 +51,19 @@ def test_meters_are_listed_worst_first_with_their_stored_figures(admin_client, b
     trust = Trust.objects.get(meter__building=building, meter__kind="total")
     assert float(rows[1]["ratio"]) == pytest.approx(trust.served.mae_kw / trust.persistence.mae_kw, abs=1e-5)
     assert len(csv_rows(admin_client.get("/models/?show=drifting&download=meters"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("change", "status"),
+    [({"absolute_error_kwh": 1e4}, "Behind persistence"), ({"below_band_hours": 90}, "Band too narrow")],
+)
+def test_a_meter_that_scores_badly_needs_attention(admin_client, meter, change, status):
+    Trust.objects.filter(meter=meter).update(served=replace(meter.trust.served, **change))
+
+    rows = csv_rows(admin_client.get("/models/?show=attention&download=meters"))
+
+    assert [row["status"] for row in rows] == [status]
+    assert 'class="verdict warn"' in admin_client.get(TAB).text
 
 
 def test_queries_do_not_grow_with_scored_meters_and_nothing_is_forecast(admin_client, building, monkeypatch):

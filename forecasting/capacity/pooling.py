@@ -22,6 +22,7 @@ from forecasting.series.grid import MINUTES_PER_DAY, Flags, Floats, Grid, local_
 
 MIN_POOLED_DAYS = 14  # Fewer errors say too little of how a building moves with the others.
 MIN_KNOWN_SHARE = 0.5  # Of the pool, by size of error, for a past day to count.
+CLEAR_BREACH_SHARE = 0.15  # Of past intervals, where 0.1 is the aim.
 SMOOTHING_MINUTES = 180
 
 
@@ -96,7 +97,19 @@ class Pool:
         joint_kw = or_else(self._tails_kw(errors_kw), alone_kw)
         kept = np.minimum(or_else(ratio(joint_kw, alone_kw), 1.0), 1)
         # Drops too rare to show in any one building's p10 can be common in the sum.
-        return kept * self.own_margins_kw + np.maximum(joint_kw - alone_kw, 0)
+        extra_kw = np.maximum(joint_kw - alone_kw, 0) * self._clearly_breached(errors_kw, alone_kw)
+        return kept * self.own_margins_kw + extra_kw
+
+    def _clearly_breached(self, errors_kw: Floats, margins_kw: Floats) -> Flags:
+        """Judge whole days: in one interval, a few breakdowns can carry the quantile over a cliff by chance."""
+        breaches = np.array([-errors_kw > margins_kw[0], errors_kw > margins_kw[1]]).sum(axis=1)
+        known = (~np.isnan(errors_kw)).sum(axis=0)
+        breached = np.zeros(margins_kw.shape, dtype=bool)
+        for day, _ in self._days:
+            breached[:, day] = (
+                breaches[:, day].sum(axis=1, keepdims=True) > CLEAR_BREACH_SHARE * known[day].sum()
+            )
+        return breached
 
     def _tails_kw(self, errors_kw: Floats) -> Floats:
         # Intervals lend each other errors, so they are first brought to one size: members come and go.

@@ -79,6 +79,14 @@ def test_drops_too_rare_for_any_one_p10_still_lower_the_pools():
     assert (pool_of(members).margins_kw()[0] >= 25).all()
 
 
+def test_a_few_breakdowns_in_one_hour_do_not_notch_the_promise():
+    tables_kw = [errors(seed) for seed in range(4)]
+    for number, errors_kw in enumerate(tables_kw):
+        errors_kw[number * 7 :: 28, 8:11] = -100
+
+    assert (shares_kw([*map(member, tables_kw)]) >= LOW_KW).all()
+
+
 def test_an_interval_set_aside_is_outside_the_pool():
     alone = np.arange(24) == 9
 

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from forecasting.load.models import NO_MODEL, PERSISTENCE
 from forecasting.series.grid import Floats
 
 LIMITS = "limits"  # The driver that stands for what the model's own parts leave over, such as a floor at 0.
+_EXPLAINED_REACH = timedelta(days=9)  # Takes in the week of drafts. No page shows the drivers of an outlook.
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class MeterForecasts:
         self.scorecard = Scorecard(meter, history, requests[0].origin, requests[-1].origin)
         self._history, self._minutes, self._now = history, minutes, now
         self._policy, self._peers = Policy(meter), StoredPeers(meter.kind, now)
+        self._explain = all(request.end - request.origin <= _EXPLAINED_REACH for request in requests)
         self._forecasters: dict[str, Forecaster] = {}
         self.served = {request: self._serve(request) for request in requests}
 
@@ -73,7 +75,7 @@ class MeterForecasts:
                 store=self.store,
                 peers=self._peers,
                 model_settings=choice.settings,
-                explain=True,
+                explain=self._explain,
             )
         return self._forecasters[key].forecast(request.origin, request.end, start=request.start, model=model)
 

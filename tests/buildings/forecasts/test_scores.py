@@ -88,6 +88,15 @@ def test_an_outlook_that_is_not_saved_leaves_no_trace():
     assert not Trust.objects.exists()
 
 
+def test_the_week_is_still_forecast_by_the_model_when_readings_are_nearly_stale():
+    building = scheduled_building()
+
+    plan_and_save(building, NOW + 47 * HOUR)
+
+    run = ForecastRun.objects.get(origin=NOW + 47 * HOUR, meter__kind="total")
+    assert (run.fallback_reason, bool(run.drivers)) == ("", True)
+
+
 def test_a_slow_plan_does_not_put_back_older_figures():
     building = scheduled_building(replay_days=4)
     old = Request(NOW - 2 * DAY, NOW - 2 * DAY, NOW, at_gate=False)

@@ -41,7 +41,9 @@ class StoredPeers:
         # A day more on each side covers every zone. The fit cuts each meter at its own midnight.
         start = local_midnight(training.first_training_day, "UTC") - _DAY
         end = local_midnight(training.first_day, "UTC") + _DAY
-        meters = Meter.objects.filter(kind=self._meter_kind, readings_start__lt=end, readings_end__gt=start)
+        meters = Meter.objects.filter(
+            kind=self._meter_kind, is_estimate=False, readings_start__lt=end, readings_end__gt=start
+        )
         spans = meters.values_list("readings_start", "readings_end")
         meter_days = sum((min(last, end) - max(first, start)).days for first, last in spans if first and last)
         if meter_days < MIN_METER_DAYS:

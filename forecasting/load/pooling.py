@@ -73,13 +73,14 @@ class Pool:
             like_days = working[day : day + ERROR_DAYS] == working[day + ERROR_DAYS]
             own_kw = np.array(band_offsets_kw(errors_kw[:, first:stop], like_days, max(60 // minutes, 1)))
             # The sites' bands give the shape, and the summed errors how much of it the sum needs.
+            # Alone, that held too seldom, and the errors' own band was too wide.
             shape_kw = np.abs(self._totals["offsets_kw"] - self._totals["untested_offsets_kw"])[
                 :, None, first:stop
             ]
             guided_kw = guided_offsets_kw(
                 errors_kw[:, first:stop], shape_kw.repeat(ERROR_DAYS + 1, axis=1), own_kw
             )
-            offsets_kw[:, first:stop] = np.where(np.isnan(own_kw), np.nan, guided_kw)
+            offsets_kw[:, first:stop] = (own_kw + guided_kw) / 2
         return offsets_kw
 
     def _extend_to(self, start_minutes: Ints) -> None:

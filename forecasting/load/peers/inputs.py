@@ -86,7 +86,7 @@ class PeerInputs:
             "hours_ahead": np.log1p(np.minimum(hours_ahead, 240)) - 2.5,
             "imminence": 2 * np.exp(-hours_ahead / 3),
             "origin_hour": np.full(len(days), lead.cut / table.slots_per_hour / 12),
-            "weekday": table.labels.weekdays[targets] / 3 - 1,
+            "weekday": table.labels.places_in_week[targets] / 3 - 1,
             "year_sine": np.sin(year_angle),
             "year_cosine": np.cos(year_angle),
             "turn_of_year": 2 * np.exp(-from_new_year / 4),

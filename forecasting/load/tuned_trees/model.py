@@ -1,4 +1,4 @@
-"""The selected trees as a model: fitted again each Monday, on the weeks just before."""
+"""The selected trees as a model: the day-ahead ones are fitted each day, the week-ahead ones each Monday."""
 
 import json
 from functools import cached_property
@@ -18,7 +18,7 @@ from forecasting.load.tuned_trees.window import Window
 from forecasting.series.grid import Floats, Ints
 
 TUNED_TREES = "tuned-trees"
-REVISION = 1  # Raise it with any change to the features, the search or the fit: it retires what is stored.
+REVISION = 2  # Raise it with any change to the features, the search or the fit: it retires what is stored.
 DAY_AHEAD_DAYS = 1  # The day-ahead model serves the origin's day and this many more.
 OUTLOOK_DAYS = 77  # A week-ahead fit forecasts this many days: the longest lead, from its week's last origin.
 LATE_DAYS = 3  # With late readings, a cycle's first origins start from these days before it.
@@ -42,19 +42,23 @@ class TunedTrees:
         """The trees see no load since their fit and only whole days' weather, so the cut plays no part."""
         kw = np.full(self._days.kw.shape, np.nan)
         mondays = self._origins - (self._origins + self._days.first_day.weekday()) % WEEK_DAYS
-        for monday in np.unique(mondays).tolist():
-            origins = self._origins[mondays == monday]
-            if lead.days <= DAY_AHEAD_DAYS:
-                kw[origins] = self._day_ahead_kw(monday, origins, lead.days)
-            else:
+        if lead.days <= DAY_AHEAD_DAYS:
+            # The days before the cycle only set the band, so a fit a week is enough for them.
+            fit_days = np.where(self._origins < self._table.training_days, mondays, self._origins)
+            for day in np.unique(fit_days).tolist():
+                origins = self._origins[fit_days == day]
+                kw[origins] = self._day_ahead_kw(day, origins, lead.days)
+        else:
+            for monday in np.unique(mondays).tolist():
+                origins = self._origins[mondays == monday]
                 kw[origins] = self._week_ahead_kw(monday)[origins + lead.days - monday]
         return Prediction(np.repeat(kw, self._table.slots_per_hour, axis=1))
 
-    def _day_ahead_kw(self, monday: int, origins: Ints, days_ahead: int) -> Floats:
-        if (monday, days_ahead) not in self._forecasts_kw:
+    def _day_ahead_kw(self, day: int, origins: Ints, days_ahead: int) -> Floats:
+        if (day, days_ahead) not in self._forecasts_kw:
             targets = origins + days_ahead
-            self._forecasts_kw[monday, days_ahead] = self._stored_kw(Horizon.DAY, monday, targets, days_ahead)
-        return self._forecasts_kw[monday, days_ahead]
+            self._forecasts_kw[day, days_ahead] = self._stored_kw(Horizon.DAY, day, targets, days_ahead)
+        return self._forecasts_kw[day, days_ahead]
 
     def _week_ahead_kw(self, monday: int) -> Floats:
         if (monday, None) not in self._forecasts_kw:
@@ -62,10 +66,10 @@ class TunedTrees:
             self._forecasts_kw[monday, None] = self._stored_kw(Horizon.WEEK, monday, targets, 0)
         return self._forecasts_kw[monday, None]
 
-    def _stored_kw(self, horizon: Horizon, monday: int, targets: Ints, days_ahead: int) -> Floats:
+    def _stored_kw(self, horizon: Horizon, fitted_on: int, targets: Ints, days_ahead: int) -> Floats:
         """Keep a fit's forecasts, which are smaller than its trees and serve every hour of a day."""
         recipe = self._recipe(horizon)
-        window = Window.at(self._days, horizon, recipe, monday, targets, days_ahead)
+        window = Window.at(self._days, horizon, recipe, fitted_on, targets, days_ahead)
         name = fingerprint(
             json.dumps(recipe.as_json()), window.training_inputs, window.training_kw, window.inputs
         )

@@ -168,11 +168,21 @@ def test_the_errors_behind_the_band_are_those_of_forecasts_made_at_the_time():
     history = driven_by_yesterdays_peak(50)
     then = forecaster(history).forecast(utc(36, 10), utc(38), start=utc(37))
 
-    now = forecaster(history).forecast(utc(44, 10), utc(46), start=utc(45))
+    now = forecaster(history).forecast(utc(41, 10), utc(43), start=utc(42))
 
     np.testing.assert_allclose(
-        now.past_errors_kw[37 - 45], history.load_kw.values[37 * 24 : 38 * 24] - then.kw
+        now.past_errors_kw[37 - 42], history.load_kw.values[37 * 24 : 38 * 24] - then.kw
     )
+
+
+def test_the_day_ahead_trees_learn_from_yesterday_and_the_week_ahead_ones_wait_for_monday():
+    usual = history_of(office(40))
+    raised = history_of(changed(office(40), at(36), at(37), lambda kw: 1.2 * kw))
+
+    usual_kw, raised_kw = (forecaster(each).forecast(at(37), at(41)).kw for each in (usual, raised))
+
+    assert raised_kw[:24].mean() > usual_kw[:24].mean()
+    np.testing.assert_array_equal(raised_kw[48:], usual_kw[48:])
 
 
 def test_the_days_that_chose_the_settings_do_not_set_the_band():

@@ -19,7 +19,7 @@ from forecasting.load.models import NO_MODEL, PERSISTENCE
 from forecasting.series.grid import Floats
 
 LIMITS = "limits"  # The driver that stands for what the model's own parts leave over, such as a floor at 0.
-_EXPLAINED_REACH = timedelta(days=9)  # Takes in the week of drafts. No page shows the drivers of an outlook.
+_EXPLAINED_REACH = timedelta(days=9)  # The week of drafts. No page shows the drivers of an outlook.
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,9 @@ class SchedulesConfig(AppConfig):
     name = "buildings.schedules"
 
     def ready(self) -> None:
+        from buildings.forecasts.selection_queue import selection_made
         from buildings.metering.readings import readings_changed
-        from buildings.schedules.triggers import on_readings_changed
+        from buildings.schedules.triggers import on_readings_changed, on_selection_made
 
         readings_changed.connect(on_readings_changed)
+        selection_made.connect(on_selection_made)

@@ -1,8 +1,11 @@
 """Applying a building's resource rules, hours and outages to its load."""
 
+from functools import cached_property
+
 from django.db.models import QuerySet
 
-from buildings.metering.models import Exclusion
+from buildings.metering.models import Exclusion, Meter
+from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building, Resource
 from forecasting.capacity.availability import share_out_kw, within_hours
 from forecasting.series.grid import Flags, Floats, Grid
@@ -17,7 +20,7 @@ class Availability:
 
     def __init__(self, building: Building) -> None:
         self.resources = list(active_resources(building))
-        self._timezone = building.timezone
+        self._building, self._timezone = building, building.timezone
         outages = building.exclusions.filter(kind=Exclusion.Kind.OUTAGE)
         self._building_outages = list(outages.values_list("start", "end"))
         self._callable_on: dict[Grid, list[Flags]] = {}
@@ -30,6 +33,14 @@ class Availability:
         )
         shares_kw = share_out_kw(offers, total_kw, flexible_kw)
         return {resource.pk: kw for resource, kw in zip(self.resources, shares_kw, strict=True)}
+
+    def is_estimated(self, resource: Resource) -> bool:
+        return resource.kind == Resource.Kind.FLEXIBLE_LOAD and self._has_only_an_estimate
+
+    @cached_property
+    def _has_only_an_estimate(self) -> bool:
+        meter = meters_of(self._building).get(Meter.Kind.FLEXIBLE)
+        return meter is not None and meter.is_estimate
 
     def _callable(self, resource: Resource, grid: Grid) -> Flags:
         outages = [(outage.start, outage.end) for outage in resource.outages.all()] + self._building_outages

@@ -47,7 +47,7 @@ def write_draft(
     promise(schedule, own_firm_kw + gain_kw, schedule.overrides.all() if schedule.version > 1 else [])
     schedule.actual_kw = np.full(grid.count, np.nan)
     schedule.model, schedule.caveat = prospect.model, prospect.caveat
-    schedule.indicative = resource.is_indicative
+    schedule.indicative, schedule.estimated = resource.is_indicative, availability.is_estimated(resource)
     schedule.replayed = building.is_historic or (
         gate_at <= origin and (schedule.replayed or schedule.pk is None)
     )

@@ -38,6 +38,7 @@ class Schedule(models.Model):
     caveat = models.TextField(blank=True)  # Why persistence served, or why nothing is promised.
     version = models.PositiveIntegerField(default=1)  # Goes up with each override.
     indicative = models.BooleanField()
+    estimated = models.BooleanField(default=False)  # It rests on flexible load that is not metered.
     replayed = models.BooleanField(
         default=False
     )  # Worked out afterwards, as if live. Never promised to anyone.

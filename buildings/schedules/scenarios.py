@@ -42,7 +42,7 @@ def prospect_of(resource: Resource, grid: Grid, forecasts: Forecasts, availabili
     kind = Meter.Kind.FLEXIBLE if resource.kind == Resource.Kind.FLEXIBLE_LOAD else Meter.Kind.TOTAL
     forecast = forecasts.get(kind)
     if forecast is None:
-        caveat = "Nothing is promised: the building has no readings of its flexible load."
+        caveat = "Nothing is promised: the building has no readings or estimate of its flexible load."
         return Prospect(np.nan_to_num(low_kw), expected_kw, high_kw, None, NO_MODEL, caveat)
     caveat = forecast.fallback.detail if forecast.fallback else ""
     if np.isnan(low_kw).any():

@@ -25,6 +25,7 @@ _ALERTS_WORST_FIRST = [
     Alert.Kind.DEAD,
     Alert.Kind.STUCK,
     Alert.Kind.FALLBACK,
+    Alert.Kind.DRIFT,
     Alert.Kind.SURPLUS,
 ]
 STATUSES_WORST_FIRST = [

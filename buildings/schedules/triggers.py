@@ -36,6 +36,10 @@ def on_readings_changed(building: Building, since: datetime, now: datetime, **_:
         request_plan(building, now)
 
 
+def on_selection_made(building: Building, now: datetime, **_: Any) -> None:
+    request_plan(building, now)
+
+
 def request_due_plans(now: datetime) -> None:
     """Plan each live building once an hour, and at each gate closure."""
     live = Building.objects.filter(historic_until=None, meters__kind=Meter.Kind.TOTAL)

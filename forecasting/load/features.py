@@ -72,6 +72,7 @@ class Features:
 
     def design(self, lead: Lead) -> Design:
         profile_kw, parts_kw = self._profiles.ahead(lead.days)
+        profile_kw = profile_kw + self._season_kw(profile_kw, lead.days)
         target = (shifted(self.table.kw, -lead.days) - profile_kw) / self.level_kw
         recent = self._relative(self._surprises_kw(lead) | self._carry_over_kw(lead, profile_kw))
         earlier = self._relative({name: part_kw - profile_kw for name, part_kw in parts_kw.items()})
@@ -103,7 +104,7 @@ class Features:
     def far_ahead_kw(self, days: int) -> tuple[Floats, Floats]:
         """Return the profile, and what last year adds to it."""
         profile_kw = self._profiles.ahead(days)[0]
-        return profile_kw, season_weight(days) * or_else(self._last_year.ahead(days) - profile_kw, 0)
+        return profile_kw, self._season_kw(profile_kw, days)
 
     def expected_temp_c(self, lead: Lead) -> Floats:
         """Return the forecast day's temperatures if they are known; the latest 24 hours' stand in."""
@@ -115,6 +116,9 @@ class Features:
         """Return in one column how much warmer the last hour was than the same hour a day before."""
         latest_c = last_24_hours(self.table.temp_c, lead.cut)[:, [lead.cut - 1]]
         return latest_c - shifted(latest_c, 1)
+
+    def _season_kw(self, profile_kw: Floats, days: int) -> Floats:
+        return season_weight(days) * or_else(self._last_year.ahead(days) - profile_kw, 0)
 
     def _relative(self, columns_kw: Columns) -> Columns:
         return {name: kw / self.level_kw for name, kw in columns_kw.items()}

@@ -1,7 +1,7 @@
 """From a model's rows of days by slots to one origin's forecast, with its band."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -59,8 +59,10 @@ class Outlooks:
             return Outlook.blank(0)
         wanted, of_interval = np.unique(target_days, return_inverse=True)
         days = [self._day(day, Lead(cut, max(target_day - day, 0))) for target_day in wanted.tolist()]
-        rows = np.stack([outlook.rows for outlook in days], axis=1)[:, of_interval, slots]
-        return Outlook.from_rows(rows, list(days[0].drivers_kw))
+        # Far days have fewer drivers than near ones.
+        zeros_kw = {driver: np.zeros(layout.slots) for outlook in days for driver in outlook.drivers_kw}
+        tables = [replace(outlook, drivers_kw=zeros_kw | outlook.drivers_kw).rows for outlook in days]
+        return Outlook.from_rows(np.stack(tables, axis=1)[:, of_interval, slots], list(zeros_kw))
 
     def _day(self, day: int, lead: Lead) -> Outlook:
         prediction, errors_kw = self._predictions(lead)
@@ -100,4 +102,4 @@ def _ages_in_days(lead: Lead) -> Ints:
     if lead.days <= NEAR_DAYS:
         return ages
     # Errors this far ahead run alike for weeks, so they are drawn from all the year. Each row keeps its weekday.
-    return 8 * ages + lead.days // 7 * 7
+    return ages + 7 * (ages**2 // ERROR_DAYS)

@@ -1,5 +1,5 @@
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -19,6 +19,12 @@ from forecasting.series.grid import Grid, local_day
 from portal.api.base import DayRange, SeriesView
 
 
+class Source(NamedTuple):
+    model: str
+    frozen: bool
+    estimated: bool
+
+
 class IntervalSerializer(serializers.Serializer):
     timestamp = serializers.DateTimeField()
     scheduled_kw = serializers.FloatField()
@@ -33,6 +39,7 @@ class IntervalSerializer(serializers.Serializer):
 class BuildingIntervalSerializer(IntervalSerializer):
     model = serializers.CharField()
     frozen = serializers.BooleanField()
+    estimated = serializers.BooleanField(help_text="It rests on flexible load that is not metered.")
 
 
 class PortfolioIntervalSerializer(IntervalSerializer):
@@ -65,8 +72,9 @@ class BuildingSchedule(ScheduleView):
             [
                 _row(capacity, position, zone)
                 | {
-                    "model": "+".join(sorted({model for model, _ in sources[position]})),
-                    "frozen": all(frozen for _, frozen in sources[position]),
+                    "model": "+".join(sorted({source.model for source in sources[position]})),
+                    "frozen": all(source.frozen for source in sources[position]),
+                    "estimated": any(source.estimated for source in sources[position]),
                 }
                 for position in positions
             ]
@@ -98,13 +106,15 @@ def _row(capacity: Capacity, position: int, zone: str, *more_fields: str) -> dic
     return row
 
 
-def _sources(schedules: QuerySet[Schedule], grid: Grid) -> list[set[tuple[str, bool]]]:
-    """Return for each interval the model of each schedule that covers it, and whether that is frozen."""
-    sources: list[set[tuple[str, bool]]] = [set() for _ in range(grid.count)]
+def _sources(schedules: QuerySet[Schedule], grid: Grid) -> list[set[Source]]:
+    """Return for each interval the facts of each schedule that covers it."""
+    sources: list[set[Source]] = [set() for _ in range(grid.count)]
     overlapping = schedules.filter(end__gt=grid.start, start__lt=grid.end)
-    for start, end, model, frozen_at in overlapping.values_list("start", "end", "model", "frozen_at"):
+    for start, end, model, frozen_at, estimated in overlapping.values_list(
+        "start", "end", "model", "frozen_at", "estimated"
+    ):
         for source in sources[
             max(grid.position_of(start), 0) : grid.position_of(end - timedelta(minutes=1)) + 1
         ]:
-            source.add((model, frozen_at is not None))
+            source.add(Source(model, frozen_at is not None, estimated))
     return sources

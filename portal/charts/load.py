@@ -43,7 +43,12 @@ def meter_chart(
         if with_persistence:
             chart.line("Persistence", forecast.persistence_kw, "persistence", width=1)
         chart.line("Forecast", forecast.kw, "expected", width=1.5, dash="dot")
-    chart.line("Metered", metered, "actual" if is_load else "temperature", width=1.75)
+    chart.line(
+        "Estimated" if meter.is_estimate else "Metered",
+        metered,
+        "actual" if is_load else "temperature",
+        width=1.75,
+    )
     mark_present(chart, focus)
     offer_day_zooms(chart, grid, focus)
     return MeterChart(meter, metered, forecast, chart.figure())

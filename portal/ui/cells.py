@@ -14,7 +14,16 @@ from portal.ui.tables import Column
 # One tone for each status word, on every page. Any other word is neutral.
 _TONES = {
     "bad": ("shortfall", "failed", "open"),
-    "warn": ("silent meter", "stuck meter", "dead meter", "fallback", "late", "below schedule", "outage"),
+    "warn": (
+        "silent meter",
+        "stuck meter",
+        "dead meter",
+        "fallback",
+        "model drift",
+        "late",
+        "below schedule",
+        "outage",
+    ),
     "good": ("on schedule", "resolved", "done", "reviewed", "frozen", "active", "reporting"),
     "info": ("surplus", "draft", "acknowledged", "running", "overridden", "simulated"),
 }

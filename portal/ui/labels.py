@@ -9,6 +9,7 @@ _LABELS = {
     "simulated": Q(building__simulated=True),
     "replayed": Q(replayed=True),
     "indicative": Q(indicative=True),
+    "estimated": Q(estimated=True),
 }
 
 

@@ -53,7 +53,8 @@ def _load_table(charts: list[MeterChart], grid: Grid, zone: str) -> Table:
     series: dict[tuple[str, str], Floats] = {}
     for chart in charts:
         kind, forecast = chart.meter.kind, chart.forecast
-        series["", f"{kind}_kw" if forecast else "temp_c"] = chart.metered
+        source = "estimated_" if chart.meter.is_estimate else ""
+        series["", f"{source}{kind}_kw" if forecast else f"{source}temp_c"] = chart.metered
         if forecast:
             series["", f"{kind}_forecast_kw"] = forecast.kw
             series["", f"{kind}_p10_kw"] = forecast.p10_kw

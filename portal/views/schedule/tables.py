@@ -24,7 +24,11 @@ def zone_of(schedule: Schedule) -> str:
 
 
 def status_words(schedule: Schedule, now: datetime) -> list[str]:
-    more = {"overridden": schedule.version > 1, "indicative": schedule.indicative}
+    more = {
+        "overridden": schedule.version > 1,
+        "indicative": schedule.indicative,
+        "estimated": schedule.estimated,
+    }
     return [status_of(schedule, now), *(word for word in more if more[word])]
 
 
@@ -49,7 +53,7 @@ def schedule_table(schedules: QuerySet[Schedule], now: datetime) -> Table:
         mean("Gained by pooling, kW", "pooling_gain_kw"),
         mean("Expected, kW", "expected_kw"),
         time_column("Gate", "gate_at", zone_of),
-        *(Column("", field) for field in ("version", "indicative", "model", "caveat")),
+        *(Column("", field) for field in ("version", "indicative", "estimated", "model", "caveat")),
     ]
     empty = "No building matches. Clear the search."
     return Table("schedules", "By building", columns, _in_order(schedules), empty, page_size=30)
@@ -79,7 +83,7 @@ def export_table(schedules: QuerySet[Schedule], now: datetime) -> Table:
         fact("minutes"),
         *map(kw, ("scheduled_kw", "firm_kw", "expected_kw", "actual_kw")),
         fact("status", lambda schedule: status_of(schedule, now)),
-        *map(fact, ("version", "model", "indicative")),
+        *map(fact, ("version", "model", "indicative", "estimated")),
         fact("simulated", lambda schedule: schedule.building.simulated),
         *map(kw, ("own_firm_kw", "pooling_gain_kw")),
     ]

@@ -63,6 +63,7 @@ def test_the_promise_rests_on_the_cautious_figure():
 
     assert str(meters_of(building)["flexible"]) == "Flexible load (cautious estimate)"
     past = building.schedules.filter(end__lte=NOW)
+    assert all(each.estimated for each in past)
     promised_kw = np.concatenate([each.scheduled_kw for each in past])
     true_kw = np.concatenate([office(each.start, each.end, heating=4)[1].values for each in past])
     actual_kw = np.concatenate([each.actual_kw for each in past])

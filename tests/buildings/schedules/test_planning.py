@@ -113,7 +113,7 @@ def test_a_flexible_resource_without_a_meter_promises_nothing_and_says_so(buildi
 
     schedule = building.schedules.get(day=TOMORROW)
     assert not schedule.scheduled_kw.any()
-    assert "no readings of its flexible load" in schedule.caveat
+    assert "no readings or estimate of its flexible load" in schedule.caveat
 
 
 def test_a_building_without_readings_has_no_schedule(db):

@@ -35,3 +35,10 @@ def test_it_depends_on_nothing_after_the_origin():
     whole, known = (Forecaster(each).forecast(origin, at(470)) for each in (history, cut(history, origin)))
 
     np.testing.assert_array_equal([whole.kw, whole.p10_kw], [known.kw, known.p10_kw])
+
+
+def test_drivers_add_up_across_near_and_far_days():
+    forecast = Forecaster(history_of(office(100)), explain=True).forecast(at(100), at(120))
+
+    assert forecast.fallback is None
+    assert sum(forecast.drivers_kw.values()) == pytest.approx(forecast.kw)

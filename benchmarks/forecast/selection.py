@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from buildings.metering.formats.folder import read_sites
-from buildings.metering.formats.tidy import read_tidy
+from buildings.metering.formats.site_file import read_site_file
 from forecasting.load.history import History
 from forecasting.load.tuned_trees.tuning import tune
 from forecasting.series.calendars import Calendar
@@ -13,7 +13,7 @@ from forecasting.series.calendars import Calendar
 
 def main(folder: Path) -> None:
     site = read_sites(folder)[0]
-    columns = read_tidy(site.path, site.timezone).columns
+    columns = read_site_file(site).columns
     history = History(
         columns["kw"], Calendar(site.timezone, site.country, site.subdivision), columns["temp_c"]
     )

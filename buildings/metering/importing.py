@@ -10,7 +10,7 @@ from django.db import transaction
 
 from buildings.errors import InputError
 from buildings.metering.formats.folder import Site, read_sites
-from buildings.metering.formats.tidy import read_tidy
+from buildings.metering.formats.site_file import read_site_file
 from buildings.metering.models import Meter
 from buildings.metering.readings import Change, Channels, check_not_in_future, store_readings
 from buildings.portfolio.models import Building, Programme, Resource
@@ -22,6 +22,7 @@ from forecasting.series.intervals import IntervalSeries
 class SiteFile:
     site: Site
     channels: Channels
+    assumptions: list[str]
     warnings: list[str]
 
 
@@ -46,11 +47,9 @@ def add_indicative_resource(building: Building, *, has_flexible_meter: bool) -> 
 
 
 def _read_site(site: Site, now: datetime) -> SiteFile:
-    table = read_tidy(site.path, site.timezone)
-    columns, nothing = table.columns, IntervalSeries.empty()
-    total = columns.get("kw")
-    if total is None:
-        total = IntervalSeries(columns["w"].start_minutes, columns["w"].minutes, columns["w"].values / 1000)
+    readings = read_site_file(site)
+    columns, nothing = readings.columns, IntervalSeries.empty()
+    total = columns.get("kw", columns.get("w", nothing))
     channels = {
         Meter.Kind.TOTAL: total,
         Meter.Kind.FLEXIBLE: columns.get("flexible_kw", nothing),
@@ -61,13 +60,12 @@ def _read_site(site: Site, now: datetime) -> SiteFile:
     except InputError as error:
         raise InputError(f"{site.path.name}: {error}") from None
     warnings = [] if total else ["every load reading is blank, so nothing can be promised."]
-    if table.ignored_columns:
-        warnings.append(f"these columns are not imported: {', '.join(table.ignored_columns)}.")
+    warnings += readings.warnings
     try:
         check_region(site.country, site.subdivision)
     except ValueError as error:
         warnings.append(str(error))
-    return SiteFile(site, channels, warnings)
+    return SiteFile(site, channels, readings.assumptions, warnings)
 
 
 def _save_building(file: SiteFile) -> Building:
@@ -76,7 +74,7 @@ def _save_building(file: SiteFile) -> Building:
     is_new = building.pk is None
     for field, value in asdict(site).items():
         # What the file leaves blank keeps what an admin may have entered.
-        if field != "path" and value not in ("", None):
+        if field not in ("path", "choices") and value not in ("", None):
             setattr(building, field, value)
     try:
         building.full_clean()

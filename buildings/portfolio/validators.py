@@ -8,6 +8,8 @@ from zoneinfo import available_timezones
 
 from django.core.exceptions import ValidationError
 
+from buildings.errors import InputError
+
 PORTFOLIO_SITE = "portfolio"  # Names the total in exports and backtests.
 _SITE = re.compile(r"\w([\w. -]{0,78}\w)?")
 
@@ -21,6 +23,13 @@ def validate_timezone(name: str) -> None:
     if name not in timezone_names():
         near = get_close_matches(name, sorted(timezone_names()), n=1) or ["Europe/London"]
         raise ValidationError(f"Unknown time zone {name!r}. Use an IANA name, such as {near[0]}.")
+
+
+def check_timezone(name: str) -> None:
+    try:
+        validate_timezone(name)
+    except ValidationError as error:
+        raise InputError(error.messages[0]) from None
 
 
 def validate_site(site: str) -> None:

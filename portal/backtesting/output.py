@@ -9,13 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-import numpy as np
-
 from buildings.errors import InputError
+from buildings.metering.formats.writing import iso_stamps
 from forecasting.load.backtest import Rows
 from forecasting.load.metrics import Accuracy
-from forecasting.series.days import wall_minutes
-from forecasting.series.grid import Floats, Ints
+from forecasting.series.grid import Floats
 
 HEADER = "site,origin,timestamp,kw,p10,p90,model\n"
 
@@ -42,23 +40,12 @@ def whole_file(path: Path) -> Iterator[TextIO]:
 def write_rows(file: TextIO, site: str, rows: Rows, timezone: str) -> None:
     columns = (
         [site] * len(rows.kw),  # As it is, even if it starts like a formula: scripts join on it.
-        _stamps(rows.origin_minutes, timezone),
-        _stamps(rows.start_minutes, timezone),
+        iso_stamps(rows.origin_minutes, timezone),
+        iso_stamps(rows.start_minutes, timezone),
         *(_numbers(kw) for kw in (rows.kw, rows.p10_kw, rows.p90_kw)),
         rows.models.tolist(),
     )
     csv.writer(file, lineterminator="\n").writerows(zip(*columns, strict=True))
-
-
-def _stamps(minutes: Ints, timezone: str) -> list[str]:
-    wall = wall_minutes(minutes, timezone)
-    offsets = (wall - minutes).tolist()
-    suffixes = {
-        offset: f":00{'-' if offset < 0 else '+'}{abs(offset) // 60:02}:{abs(offset) % 60:02}"
-        for offset in set(offsets)
-    }
-    clocks = np.datetime_as_string(wall.astype("datetime64[m]")).tolist()
-    return [clock + suffixes[offset] for clock, offset in zip(clocks, offsets, strict=True)]
 
 
 def _numbers(kw: Floats) -> list[str]:

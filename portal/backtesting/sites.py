@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from buildings.metering.formats.folder import Site
-from buildings.metering.formats.tidy import read_tidy
+from buildings.metering.formats.site_file import read_site_file
 from forecasting.load.backtest import Plan, SiteBacktest, backtest, last_quarter
 from forecasting.load.history import History
 from forecasting.load.models import BLEND
@@ -18,8 +18,6 @@ from forecasting.load.peers.model import PeerModels, sampled
 from forecasting.load.peers.prefitted import PrefittedPeers
 from forecasting.series.calendars import Calendar
 from forecasting.series.intervals import IntervalSeries
-
-WATTS_PER_KW = 1000
 
 
 @dataclass(frozen=True)
@@ -93,10 +91,11 @@ def _backtest_site(
 
 
 def _read(site: Site, scope: Scope, plan: Plan) -> Subject | Skipped:
-    columns = read_tidy(site.path, site.timezone).columns
+    columns = read_site_file(site).columns
     if scope.column not in columns:
         loads = " or ".join(name for name in columns if name != "temp_c")
-        return Skipped(f"{site.path.name} has no column {scope.column}. Use --column {loads}.")
+        cure = f" Use --column {loads}." if loads else ""
+        return Skipped(f"{site.path.name} has no column {scope.column} with readings.{cure}")
     load = columns[scope.column]
     if not load:
         return Skipped(f"{site.path.name} has no readings in the column {scope.column}.")
@@ -104,7 +103,5 @@ def _read(site: Site, scope: Scope, plan: Plan) -> Subject | Skipped:
     start, end = min(series.start for series in filled), max(series.end for series in filled)
     default_first, default_last = last_quarter(start, end, site.timezone, plan.minutes)
     first, last = scope.first or default_first, scope.last or default_last
-    if scope.column == "w":
-        load = IntervalSeries(load.start_minutes, load.minutes, load.values / WATTS_PER_KW)
     history = History(load, calendar_of(site), columns.get("temp_c", IntervalSeries.empty()))
     return Subject(history, first, last)

@@ -130,7 +130,7 @@ def test_days_before_any_reading_are_blank(folder):
         (["--interval", "0"], "from 1 to 1440"),
         (["--interval", "45", "--horizon", "hour"], "must divide an hour"),
         (["--model", "oracle"], "invalid choice"),
-        (["--column", "flexible_kw"], "no column flexible_kw. Use --column kw"),
+        (["--column", "flexible_kw"], "no column flexible_kw with readings. Use --column kw"),
         (["--tukey-k", "nan"], "above 0"),
         (["--jobs", "0"], "1 or more"),
     ],

@@ -109,7 +109,7 @@ def test_a_corrected_file_changes_what_was_available_but_not_what_was_promised(f
         (SITES + "shop,office.csv,UTC,", "line 4: the site 'shop' is listed twice"),
         (SITES + "portfolio,office.csv,UTC,", "kept for the portfolio's total"),
         (SITES + "a/b,office.csv,UTC,", "site id 'a/b' cannot be used"),
-        (SITES + "x,sites.csv,UTC,", "sites.csv has no column 'timestamp'"),
+        (SITES + "x,sites.csv,UTC,", "sites.csv: no row has a date or a timestamp"),
         (SITES + "x,office.csv,UTC," + "n" * 300, "site x: name: "),
         (SITES.replace("timezone", "zone"), "no column 'timezone'"),
     ],

@@ -1,13 +1,14 @@
 """A portfolio folder: `sites.csv` and a meter file for each site."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from django.core.exceptions import ValidationError
 
 from buildings.errors import InputError
-from buildings.metering.formats.table import Table, read_table
+from buildings.metering.formats.listing import Table, read_table
+from buildings.metering.formats.options import OPTION_CHOICES, Options
 from buildings.portfolio.validators import validate_site, validate_timezone
 
 
@@ -22,6 +23,13 @@ class Site:
     use: str = ""
     latitude: float | None = None
     longitude: float | None = None
+    choices: Mapping[str, str] = field(
+        default_factory=dict
+    )  # From the columns that are named as Options are.
+
+    @property
+    def options(self) -> Options:
+        return Options.from_text(self.timezone, self.choices)
 
 
 def read_sites(folder: Path) -> list[Site]:
@@ -59,6 +67,11 @@ def _site(table: Table, row: int, folder: Path) -> Site:
     site, path = text("site", validate_site), folder / text("file")
     if not path.is_file():
         raise table.error(row, f"there is no file {text('file')!r} in {folder}. Check the name.")
+    choices = {option: text(option) for option in OPTION_CHOICES if text(option)}
+    try:
+        Options.from_text("UTC", choices)
+    except InputError as error:
+        raise table.error(row, str(error)) from None
     return Site(
         site=site,
         path=path,
@@ -69,4 +82,5 @@ def _site(table: Table, row: int, folder: Path) -> Site:
         use=text("use"),
         latitude=degrees("latitude", 90),
         longitude=degrees("longitude", 180),
+        choices=choices,
     )

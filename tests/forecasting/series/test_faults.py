@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from buildings.metering.formats.folder import read_sites
-from buildings.metering.formats.tidy import read_tidy
+from buildings.metering.formats.site_file import read_site_file
 from forecasting.series.faults import MeterFault, find_faults, possible
 from forecasting.series.intervals import IntervalSeries
 from tests.forecasting.synthetic import at, changed, office
@@ -90,7 +90,7 @@ def test_a_load_that_runs_for_minutes_a_day_is_possible():
 @pytest.mark.parametrize("folder", ["portfolios/uk", "submetered"])
 def test_real_meters_are_faulty_only_when_flat_for_a_day(shared, folder):
     for site in read_sites(shared / "data" / folder):
-        columns = read_tidy(site.path, site.timezone).columns
+        columns = read_site_file(site).columns
         for readings in (columns[name] for name in ("kw", "flexible_kw") if name in columns):
             assert all((fault.end - fault.start).days >= 1 for fault in find_faults(readings)), site.site
             assert len(possible(readings)) == len(readings), site.site

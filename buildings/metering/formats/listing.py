@@ -1,18 +1,17 @@
-"""A delimited text file as rows of text, each with its line number."""
+"""A list with named columns, such as sites.csv, as rows of text with their line numbers."""
 
-import codecs
 import csv
-import gzip
 import io
-import zlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from buildings.errors import InputError
+from buildings.metering.formats.archives import read_file
+from buildings.metering.formats.report import Report
+from buildings.metering.formats.text import decode
 
-MAX_BYTES = 500_000_000  # After unpacking. Ten years of one-minute readings take about half of it.
 _SEPARATORS = ",;\t|"
 
 
@@ -28,7 +27,7 @@ class Table:
 
 def read_table(path: Path, *required: str | tuple[str, ...]) -> Table:
     """Read a file that must have these columns; of those in a tuple, any one."""
-    numbered = _numbered_rows(_decode(_read_bytes(path), path.name), path.name)
+    numbered = _numbered_rows(decode(read_file(path), Report(path.name)), path.name)
     if len(numbered) < 2:
         raise InputError(f"{path.name} has no rows. It needs a line of column names and then the data.")
     headers = ["_".join(header.lower().replace("-", " ").split()) for header in numbered[0][1]]
@@ -74,31 +73,3 @@ def _check_headers(headers: list[str], required: Sequence[str | tuple[str, ...]]
             )
     if repeated := [header for header, count in Counter(headers).items() if header and count > 1]:
         raise InputError(f"{name} has two columns named {repeated[0]!r}. Remove or rename one.")
-
-
-def _read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
-            content = (gzip.GzipFile(fileobj=file) if is_packed else file).read(MAX_BYTES + 1)
-    except FileNotFoundError:
-        raise InputError(f"There is no file {path}. Check the name.") from None
-    except (OSError, EOFError, ValueError, zlib.error) as error:
-        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from error
-    if len(content) > MAX_BYTES:
-        raise InputError(f"{path.name} holds more than {MAX_BYTES // 10**6} MB. Split it.")
-    return content
-
-
-def _decode(content: bytes, name: str) -> str:
-    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line_number = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{name}, line {line_number}: this is not UTF-8 text. Save it as CSV UTF-8."
-        ) from None
-    if "\0" in text:
-        raise InputError(f"{name} is not UTF-8 text. Save it as CSV UTF-8.")
-    return text

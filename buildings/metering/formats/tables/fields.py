@@ -1,0 +1,108 @@
+"""The columns that hold values: one for each quantity, or one for each interval of a day."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from buildings.metering.formats import words
+from buildings.metering.formats.tables.columns import Column
+from buildings.metering.formats.tables.layout import MAX_TEXTS, Layout
+from buildings.metering.formats.tables.periods import DAY_SECONDS, step_of_count
+from buildings.metering.formats.tables.shapes import Kind
+from buildings.metering.formats.tables.stamps import Stamps
+from buildings.metering.formats.units import load_units_in
+
+_CLOCK = r"\d\d?[:.h]\d\d(?::\d\d)?(?: ?[ap]m)?|\d\d? ?[ap]m"
+_SLOT = re.compile(rf"({_CLOCK})(?: ?(?:-|\u2013|to) ?(?:{_CLOCK}))?|(\d{{1,4}})(?!.*\d)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Field:
+    columns: tuple[int, ...]
+    label: str = ""  # For a day's columns: what their headers share.
+    step_minutes: int = 0  # The same.
+
+
+def day_fields(layout: Layout, taken: list[int]) -> list[Field]:
+    """Return each set of columns that divides a day evenly, in order from midnight."""
+    families: dict[str, list[list[tuple[int, str]]]] = defaultdict(lambda: [[]])
+    for at, header in enumerate(layout.headers):
+        if at not in taken and layout.kinds[at] <= Kind.NUMBER and (slot := _SLOT.search(header)):
+            runs = families[header[: slot.start()] + " " + header[slot.end() :]]
+            if len(runs[-1]) >= 23 and runs[-1][0][1] == slot[0] and step_of_count(len(runs[-1])):
+                runs.append([])
+            runs[-1].append((at, slot[1] or slot[2]))
+    fields = [
+        Field(tuple(at for at, _ in run), label.strip(" []()_-#:"), step)
+        for label, runs in families.items()
+        for run in runs
+        if (step := step_of_count(len(run))) and _run_from_midnight([slot for _, slot in run], step)
+    ]
+    if not any(layout.headers):
+        numeric = [at for at, kind in enumerate(layout.kinds) if at > layout.anchor and kind == Kind.NUMBER]
+        if (step := step_of_count(len(numeric))) and len(numeric) * step * 60 == DAY_SECONDS:
+            return [Field(tuple(numeric), "", step)]
+    return fields
+
+
+def _run_from_midnight(slots: list[str], step_minutes: int) -> bool:
+    """Whether the first labels count up from the day's start. A later one may repeat an hour."""
+    if all(slot.isdigit() for slot in slots):
+        numbers = np.array([int(slot) for slot in slots[:2]])
+        if numbers.tolist() in ([0, 1], [1, 2]):
+            return True
+        minutes = numbers // 100 * 60 + numbers % 100
+    else:
+        column = Column.of([slot.replace(".", ":") for slot in slots[:2]])
+        minutes = Stamps.of(column, "UTC").seconds[column.codes] // 60
+    return minutes.tolist() in ([0, step_minutes], [step_minutes, 2 * step_minutes])
+
+
+def single_fields(layout: Layout, taken: list[int]) -> list[Field]:
+    """Return the columns of numbers, up to any second table at the side."""
+    fields: list[Field] = []
+    for at, (kind, header) in enumerate(zip(layout.kinds, layout.headers, strict=True)):
+        filled = (layout.sheet.columns[at].kinds[layout.rows] != Kind.BLANK).mean()
+        if (
+            kind == Kind.DATE
+            and at > layout.anchor
+            and fields
+            and (header == layout.headers[layout.anchor] or filled < 0.5)
+        ):
+            break
+        holds_numbers = kind == Kind.NUMBER or (
+            kind == Kind.TEXT and bool(load_units_in(header)) and _has_numbers(layout, at)
+        )
+        if at not in taken and holds_numbers and not _is_identifier(layout, at):
+            fields.append(Field((at,)))
+    return fields
+
+
+def _has_numbers(layout: Layout, at: int) -> bool:
+    return bool((layout.sheet.columns[at].kinds[layout.rows] == Kind.NUMBER).any())
+
+
+def _is_identifier(layout: Layout, at: int) -> bool:
+    header = layout.headers[at]
+    if load_units_in(header):
+        return False
+    texts = layout.texts_of(at)
+    if not all(text.isdigit() for text in texts):
+        return all(re.fullmatch(r"\d+\.\d+\.\d+", text) for text in texts)  # An OBIS code.
+    if not header and at < layout.anchor:
+        return True
+    is_long = min(map(len, texts)) >= 9
+    is_named = any(
+        each(header) for each in (words.METER, words.YEAR, words.MONTH, words.DAY, words.HOUR, words.PERIOD)
+    )
+    says_reading = (
+        words.IMPORT(header) or words.EXPORT(header) or (words.REGISTER(header) and len(texts) > 10)
+    )
+    is_one_of_many_meters = len(texts) > 10 and bool(re.search(r"\d", header))
+    return (
+        (is_long and len(texts) < min(len(layout.rows) / 2 + 1, MAX_TEXTS))
+        or (is_named and not says_reading and not is_one_of_many_meters)
+        or words.fold(header) in ("channel", "register", "kanal", "canal")
+    )

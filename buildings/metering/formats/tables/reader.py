@@ -1,0 +1,237 @@
+"""A sheet's channels."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from buildings.metering.formats import registers, words
+from buildings.metering.formats.assembly import load_reading, settle_unit, weather_reading
+from buildings.metering.formats.channels import Channel, Reading, Role, role_of
+from buildings.metering.formats.options import Options
+from buildings.metering.formats.report import Report, quoted
+from buildings.metering.formats.tables.fields import Field, day_fields, single_fields
+from buildings.metering.formats.tables.grouping import Group, group_rows
+from buildings.metering.formats.tables.layout import Layout
+from buildings.metering.formats.tables.numbers import Numbers, units_in_cells
+from buildings.metering.formats.tables.shapes import Kind
+from buildings.metering.formats.tables.sheet import Sheet
+from buildings.metering.formats.tables.times import Times
+from buildings.metering.formats.tables.timing import Timing
+from buildings.metering.formats.units import (
+    ENERGY_KWH,
+    is_only_a_unit,
+    load_unit_in,
+    temperature_unit_in,
+)
+from buildings.metering.limits import MAX_CHANNELS
+from forecasting.series.grid import Floats, Ints
+
+_MAX_TURNED_ROWS = 1600  # A day of minutes, and a preamble.
+
+
+def table_channels(sheet: Sheet, options: Options, report: Report) -> list[Channel]:
+    layout = Layout.of(_upright(sheet), report)
+    if layout is None:
+        raise report.error(
+            "no row has a date or a timestamp and a number. Write times like 2026-03-01 14:30, "
+            "and readings like 1234.5."
+        )
+    return _Table(layout, options, report).channels()
+
+
+def _upright(sheet: Sheet) -> Sheet:
+    """Turn a table that has its dates along the top and its times down the side."""
+    if not sheet.columns or len(sheet.lines) > _MAX_TURNED_ROWS:
+        return sheet
+    dated = np.array([column.kinds == Kind.DATE for column in sheet.columns])
+    row = int(dated.sum(axis=0).argmax())
+    is_turned = dated[:, row].sum() > max(dated.sum(axis=1).max(), 1) and not dated[:, row + 1 :].any()
+    return sheet.transposed(row) if is_turned and len(sheet.lines) - row > 23 else sheet
+
+
+class _Table:
+    def __init__(self, layout: Layout, options: Options, report: Report) -> None:
+        self._layout, self._options, self._report = layout, options, report
+        self._numbers = Numbers(layout.sheet, layout.rows, options)
+        timing = Timing(layout, options, report)
+        has_clock = timing.has_times_of_day or Kind.CLOCK in layout.kinds
+        self._fields = [] if has_clock else day_fields(layout, timing.columns)
+        self._times, self._good = timing.of_days() if self._fields else timing.of_rows()
+        self._fields = self._fields or single_fields(layout, timing.columns)
+        taken = {*timing.columns, *(at for field in self._fields for at in field.columns)}
+        if self._fields and self._fields[0].step_minutes:  # A day's total is no tag.
+            taken |= {at for at, header in enumerate(layout.headers) if words.TOTAL(header)}
+        moments = self._times.wall_minutes * 4096 + self._times.offset_minutes
+        self._groups = group_rows(layout, taken, moments, options.channel, report)
+        if len(self._groups) * len(self._fields) > MAX_CHANNELS:
+            raise report.error(f"it holds more than {MAX_CHANNELS:,} series. Split it.")
+
+    def channels(self) -> list[Channel]:
+        channels = [
+            self._channel(group, field)
+            for group in self._groups
+            for field in self._fields
+            if self._has_numbers(group, field)
+        ]
+        counts = Counter(channel.name for channel in channels)
+        seen: Counter[str] = Counter()
+        for position, channel in enumerate(channels):
+            if counts[channel.name] > 1:
+                seen[channel.name] += 1
+                channels[position] = replace(channel, name=f"{channel.name} #{seen[channel.name]}")
+        return channels
+
+    def _has_numbers(self, group: Group, field: Field) -> bool:
+        rows = self._layout.rows[group.positions]
+        return any((self._layout.sheet.columns[at].kinds[rows] == Kind.NUMBER).any() for at in field.columns)
+
+    def _header(self, group: Group, field: Field) -> str:
+        if field.step_minutes:
+            return field.label
+        at = field.columns[0]
+        header = group.headers[at]
+        if group.headers.count(header) > 1 or (
+            is_only_a_unit(header) and len(self._fields) > 1
+        ):  # Its name may stand above.
+            above = [
+                row[at]
+                for row in self._layout.preamble[-2:]
+                if row[at] and at and not is_only_a_unit(row[at])
+            ]
+            return " ".join([*above, header]).strip()
+        return header
+
+    def _channel(self, group: Group, field: Field) -> Channel:
+        header = self._header(group, field)
+        is_needed = (
+            len(self._fields) > 1 or len({each.headers for each in self._groups}) > 1 or not group.keys
+        )
+        name = " ".join([*group.keys, *[header] * is_needed]).strip() or f"column {field.columns[0] + 1}"
+        in_cells = " ".join(units_in_cells(self._layout.sheet.columns[field.columns[0]]))
+        # A unit in the rows belongs to the plain column, not to one named as cost or temperature.
+        is_plain = role_of(header, has_unit=False) not in (Role.OTHER, Role.TEMPERATURE)
+        statements = [in_cells, group.unit * is_plain, header, *group.keys]
+        unit = next(filter(None, map(load_unit_in, statements)), "")
+        role = role_of(
+            " ".join([header, *self._telling(group), group.unit * is_plain, in_cells]), has_unit=bool(unit)
+        )
+        if words.fold(header) == "flexible kw":
+            role = Role.OTHER
+        read = partial(self._read, group, field, name, unit, statements)
+        is_idle = role == Role.EXPORT and self._is_idle(group, field)
+        labels = (header, *group.labels)
+        return Channel(
+            name,
+            role,
+            read,
+            labels,
+            group.meter,
+            unit=unit,
+            is_register=words.REGISTER(header),
+            is_idle=is_idle,
+        )
+
+    def _telling(self, group: Group) -> list[str]:
+        """Return what a group's rows say of their quantity. A meter's or a site's name says nothing."""
+        return [key for key in group.keys if key != group.meter]
+
+    def _is_idle(self, group: Group, field: Field) -> bool:
+        rows = self._layout.rows[group.positions]
+        columns = (self._layout.sheet.columns[at] for at in field.columns)
+        return not any(
+            text.strip("0.,") for column in columns for text in map(column.text, column.distinct(rows))
+        )
+
+    def _read(
+        self, group: Group, field: Field, name: str, own_unit: str, statements: list[str], weather: bool
+    ) -> Reading:
+        options, report = self._options, self._report.fork()
+        times, values, lines = self._cells(group, field, report)
+        if weather:
+            found = next(
+                filter(None, map(temperature_unit_in, [*statements, group.unit])), ""
+            ) or self._unit_in_preamble(report, weather)
+            unit = settle_unit(found, name, options, report, weather=True)
+            rows, are_ends = replace(times, stamp=times.stamp or "start").to_rows(
+                values, lines, options, report
+            )
+            return weather_reading(name, rows, unit, report, are_ends=are_ends)
+        unit = settle_unit(
+            own_unit or self._unit_in_preamble(report, weather), name, options, report, weather=False
+        )
+        is_register = options.values == "register"
+        if not options.values and unit in ENERGY_KWH:
+            is_register = _runs_up(times, values, report) or self._is_quiet_register(
+                group, field, times, values
+            )
+        if is_register and times.minutes is None:
+            times, options = replace(times, stamp="start"), replace(options, stamp="")
+        rows, are_ends = times.to_rows(values, lines, options, report)
+        return load_reading(name, rows, unit, report, are_ends=are_ends, is_register=is_register)
+
+    def _cells(self, group: Group, field: Field, report: Report) -> tuple[Times, Floats, Ints]:
+        """Return a time, a value and a line for each of the channel's intervals."""
+        sheet, positions = self._layout.sheet, group.positions[self._good[group.positions]]
+        rows, columns = self._layout.rows[positions], [sheet.columns[at] for at in field.columns]
+        values, bad = self._numbers.read(columns, rows, report)
+        bad_rows, bad_columns = np.nonzero(bad)
+        report.bad_rows(
+            sheet.lines[rows[bad_rows]],
+            lambda at: f"{quoted(columns[bad_columns[at]][int(rows[bad_rows[at]])])} is not a usable number.",
+        )
+        times = self._times.select(positions)
+        if not field.step_minutes:
+            return times, values[:, 0], sheet.lines[rows]
+        width, step = len(columns), field.step_minutes
+        times = times.select(np.repeat(np.arange(len(rows)), width))
+        elapsed = np.tile(np.arange(width) * step, len(rows))
+        times = replace(
+            times,
+            wall_minutes=times.wall_minutes + elapsed,
+            minutes=np.full(len(elapsed), step),
+            stamp="start",
+            midnights=times.wall_minutes,
+        )
+        values = values.ravel()
+        spare = times.beyond_their_day(values)
+        return times.select(~spare), values[~spare], np.repeat(sheet.lines[rows], width)[~spare]
+
+    def _is_quiet_register(self, group: Group, field: Field, times: Times, values: Floats) -> bool:
+        """Whether values that never fall are named as a register, or as a tariff beside one that runs."""
+        ordered, header = _in_order(times, values)[0], self._header(group, field)
+        if len(ordered) < 2 or (np.diff(ordered) < 0).any():
+            return False
+        quiet = Report(self._report.name, skip_bad_rows=True)
+        siblings = (self._cells(group, other, quiet)[:2] for other in self._fields if other != field)
+        return words.REGISTER(header) or (
+            words.TARIFF(header) and any(_runs_up(*each, quiet) for each in siblings)
+        )
+
+    def _unit_in_preamble(self, report: Report, weather: bool) -> str:
+        find = temperature_unit_in if weather else load_unit_in
+        cells = [cell for row in self._layout.preamble for cell in row if cell] + list(self._layout.headers)
+        # A lone letter is a unit only where nothing else is in the cell.
+        units = {
+            unit
+            for cell in cells
+            if (unit := find(cell)) and (len(unit) > 1 or is_only_a_unit(cell) or words.UNIT(cell))
+        }
+        if len(units) != 1:
+            return ""
+        report.assume(f"The unit is {min(units)}, which the file names elsewhere.")
+        return min(units)
+
+
+def _in_order(times: Times, values: Floats) -> tuple[Floats, int]:
+    """Return the known values, oldest first, and the minutes that they span."""
+    known = np.flatnonzero(~np.isnan(values))
+    if not len(known):
+        return values[known], 0
+    span_minutes = int(times.wall_minutes[known[-1]] - times.wall_minutes[known[0]])
+    return values[known][:: -1 if span_minutes < 0 else 1], abs(span_minutes)
+
+
+def _runs_up(times: Times, values: Floats, report: Report) -> bool:
+    return registers.is_register(*_in_order(times, values), report)

@@ -1,0 +1,46 @@
+"""A table as columns of text, whatever file it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from buildings.errors import InputError
+from buildings.metering.formats.tables.columns import Column
+from buildings.metering.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from forecasting.series.grid import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    columns: list[Column]
+    lines: Ints  # For each row, where a person finds it.
+    separator: str = ""  # Blank for a workbook.
+    name: str = ""
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[str]], name: str = "", lines: Sequence[int] | None = None) -> Self:
+        width = max(map(len, rows), default=0)
+        columns = [Column.of([row[at] if at < len(row) else "" for row in rows]) for at in range(width)]
+        return cls(columns, np.arange(1, len(rows) + 1) if lines is None else np.array(lines), name=name)
+
+    def row(self, row: int) -> list[str]:
+        return [column[row] for column in self.columns]
+
+    def transposed(self, first_row: int) -> "Sheet":
+        """Return the rows from this one on as columns, under the rows before it."""
+        rows = [self.row(row) for row in range(len(self.lines))]
+        turned = Sheet.of([*rows[:first_row], *zip(*rows[first_row:], strict=True)], self.name)
+        lines = np.minimum(turned.lines, self.lines[first_row])
+        return Sheet(turned.columns, lines, self.separator, self.name)
+
+
+def check_extent(rows: int, columns: int, name: str) -> None:
+    for count, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(f"{name} has more than {limit:,} {what}. Split it.")

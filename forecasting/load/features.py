@@ -58,6 +58,7 @@ class Features:
         self._last_year = LastYear(table.kw, table.labels)
         self.level_kw = _level_kw(table.kw)
         self.surprise_kw = table.kw - self._profiles.ahead(0)[0]  # Load less its own day's profile.
+        self._trust_in_last_year = self._last_year.trust(table.kw, self.surprise_kw)
         self._usual_surprise_kw = fading_means(np.abs(self.surprise_kw), 0.05)[:-1]
         self._working = table.labels.kinds == DayKind.WORKING
         self._working_day_kw = fading_means(
@@ -118,7 +119,11 @@ class Features:
         return latest_c - shifted(latest_c, 1)
 
     def _season_kw(self, profile_kw: Floats, days: int) -> Floats:
-        return season_weight(days) * or_else(self._last_year.ahead(days) - profile_kw, 0)
+        return (
+            season_weight(days)
+            * self._trust_in_last_year
+            * or_else(self._last_year.ahead(days) - profile_kw, 0)
+        )
 
     def _relative(self, columns_kw: Columns) -> Columns:
         return {name: kw / self.level_kw for name, kw in columns_kw.items()}

@@ -10,7 +10,7 @@ from forecasting.load.interface import Aids, Prediction
 from forecasting.load.table import NEAR_DAYS, DayTable, Lead
 from forecasting.series.grid import Floats
 
-REVISION = 6  # Raise it with any change to the features or the fit: it retires the stored models.
+REVISION = 7  # Raise it with any change to the features or the fit: it retires the stored models.
 PENALTY = 0.8
 YOUNG_DAYS = 150  # The penalty doubles for a history this short, which holds a young fit near the profile.
 HALF_LIFE_DAYS = 365

@@ -9,6 +9,7 @@ from forecasting.series.grid import Floats
 YEAR_DAYS = 364  # The same weekday.
 WIDTH_DAYS = 5.0
 MAX_GROWTH = 2.0
+TRUSTED_ERROR_RATIO = 1.6
 _OFFSETS = np.arange(-12, 13)
 _WEIGHTS = np.exp(-0.5 * (_OFFSETS / WIDTH_DAYS) ** 2) * np.where(_OFFSETS % 7 == 0, 2, 1)
 
@@ -33,6 +34,14 @@ class LastYear:
             totals_kw[days] += alike * filled_kw[earlier]
             weights[days] += alike * known[earlier]
         self._like_days_kw = ratio(totals_kw, weights)
+
+    def trust(self, kw: Floats, surprise_kw: Floats) -> Floats:
+        """Return for each day 1, or less where last year has lately been far worse than the profile."""
+        errors_kw = kw - self.ahead(0)
+        own_kw, profiles_kw = (
+            fading_means(row_means(np.abs(each))[:, None], 0.1)[:-1] for each in (errors_kw, surprise_kw)
+        )
+        return np.minimum(or_else(ratio(TRUSTED_ERROR_RATIO * profiles_kw, own_kw), 1.0), 1) ** 2
 
     def ahead(self, days: int) -> Floats:
         """Return for each day last year's load `days` later, at today's level. NaN if it is unknown or far off."""

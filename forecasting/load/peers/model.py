@@ -16,7 +16,7 @@ from forecasting.load.peers.terms import Term
 from forecasting.load.table import DayTable, Lead, TableSettings
 from forecasting.series.grid import MINUTES_PER_DAY, local_midnight
 
-REVISION = 3  # Raise it with any change to the inputs or the fit: it retires the stored models.
+REVISION = 4  # Raise it with any change to the inputs or the fit: it retires the stored models.
 MAX_METERS = 60  # A larger portfolio is sampled.
 MAX_ROWS = 300_000
 MAX_ROWS_PER_METER = 14_000

@@ -42,3 +42,12 @@ def test_drivers_add_up_across_near_and_far_days():
 
     assert forecast.fallback is None
     assert sum(forecast.drivers_kw.values()) == pytest.approx(forecast.kw)
+
+
+def test_a_last_year_that_has_lately_been_wrong_counts_for_little():
+    swings_kw = np.repeat(np.random.default_rng(0).choice([-25, 25], 200), 24 * 7)
+    load_kw = changed(office(420), at(0), at(120), lambda kw: kw + swings_kw[: len(kw)])
+
+    forecast = Forecaster(history_of(load_kw)).forecast(at(420), at(450))
+
+    assert np.abs(forecast.kw - office(450, noise_kw=0).mean_over(forecast.grid)).mean() < 2

@@ -6,8 +6,9 @@ from argparse import ArgumentParser
 from benchmarks.errors import BenchmarkError
 from benchmarks.figures import figures_json, figures_table
 from benchmarks.forecast import suite as forecast
+from benchmarks.importing import suite as importing
 
-BENCHMARKS = {"forecast": forecast}
+BENCHMARKS = {"forecast": forecast, "import": importing}
 
 
 def main(arguments: list[str]) -> int:

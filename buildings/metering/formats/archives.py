@@ -25,7 +25,7 @@ def read_file(path: Path) -> bytes:
         if path.is_file():
             check_size(path.stat().st_size, path.name)
         with path.open("rb") as file:
-            content = b"".join(_chunks(file, MAX_FILE_BYTES))
+            content = file.read() if path.is_file() else b"".join(_chunks(file, MAX_FILE_BYTES))
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the name.") from None
     except (OSError, ValueError) as error:

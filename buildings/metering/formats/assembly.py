@@ -64,7 +64,8 @@ def load_reading(
         rows = _with_lengths(rows, report, are_ends)
     assert rows.minutes is not None
     series = IntervalSeries.of(rows.moments, rows.minutes, to_kw(rows.values, unit, rows.minutes))
-    if len(lengths := np.unique(series.minutes)) > 1:
+    if series and np.ptp(series.minutes):
+        lengths = np.unique(series.minutes)
         report.assume(f"The interval changes part-way. It is {' or '.join(map(str, lengths[:6]))} minutes.")
     return Reading(name, unit, series, report.assumptions, report.warnings, is_register)
 

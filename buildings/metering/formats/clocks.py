@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from typing import Self
 from zoneinfo import ZoneInfo
 
@@ -25,21 +26,30 @@ class Offsets:
     @classmethod
     def at(cls, wall_minutes: Ints, timezone: str) -> Self:
         zone = ZoneInfo(timezone)
-        of_row, days = pd.factorize(wall_minutes // MINUTES_PER_DAY)
+        of_row, days = _factorized(wall_minutes // MINUTES_PER_DAY)
         early, late = (_offsets((days + shift) * MINUTES_PER_DAY, zone, 0) for shift in (-1, 2))
         before, after = early[of_row], early[of_row]
         near_change = np.flatnonzero((early != late)[of_row])
-        of_near, moments = pd.factorize(wall_minutes[near_change])
+        of_near, moments = pd.factorize(
+            wall_minutes[near_change] // 15 * 15
+        )  # Clocks change on a quarter-hour.
         before[near_change], after[near_change] = (_offsets(moments, zone, fold)[of_near] for fold in (0, 1))
         return cls(before, after)
 
-    @property
+    @cached_property
     def skipped(self) -> Flags:
         return self.after > self.before
 
-    @property
+    @cached_property
     def repeated(self) -> Flags:
         return self.after < self.before
+
+
+def _factorized(days: Ints) -> tuple[Ints, Ints]:
+    """Return each row's position among some days, and those days. Counting off is quicker than hashing."""
+    if len(days) and np.ptp(days) < len(days):
+        return days - days.min(), np.arange(days.min(), days.max() + 1)
+    return pd.factorize(days)
 
 
 def _offsets(wall_minutes: Ints, zone: ZoneInfo, fold: int) -> Ints:
@@ -76,7 +86,7 @@ class LocalClock:
         twins = np.zeros(len(values), bool)
         if offsets.skipped.any():
             real = ~offsets.skipped & ~np.isnan(values)
-            twins = offsets.skipped & np.isin(moments, moments[real])
+            twins[offsets.skipped] = np.isin(moments[offsets.skipped], moments[real])
         if self.clock == "standard" or (not self.clock and self._runs_on(twins, moments, values, lines)):
             return wall_minutes - standard_offsets(wall_minutes, self.timezone), np.zeros(len(values), bool)
         fillers = twins & (values == 0)

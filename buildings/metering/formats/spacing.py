@@ -11,6 +11,8 @@ MIN_ENCLOSED_RUN = 24  # Amid shorter intervals it takes this many, or they are 
 
 def usual(numbers: Ints) -> int:
     """Return the most common number; of several, the least."""
+    if 2 * np.count_nonzero(numbers == numbers[len(numbers) // 2]) > len(numbers):  # Which spares a sort.
+        return int(numbers[len(numbers) // 2])
     distinct, counts = np.unique(numbers, return_counts=True)
     return int(distinct[counts.argmax()])
 

@@ -23,8 +23,6 @@ _A_SWALLOWED_ROW = re.compile(r"\n.*\d[-./]\d+[-./]\d.*[,;\t|]")
 
 def read_delimited(text: str, report: Report) -> Sheet:
     """Lines end in a newline alone."""
-    line_count = text.count("\n") + 1
-    check_extent(line_count, 1, report.name)
     named = _NAMES_SEPARATOR.match(text)
     if named:
         text = "\n" * named[0].count("\n") + text[named.end() :]
@@ -32,7 +30,6 @@ def read_delimited(text: str, report: Report) -> Sheet:
     separator = (
         named[1] if named and named[1] in SEPARATORS else max(SEPARATORS, key=lambda each: _fit(sample, each))
     )
-    width = max(map(len, _split(sample, separator)), default=1)
     content = text.encode(errors="replace")
     if (
         len(content) > PACKED_FROM_BYTES
@@ -40,6 +37,7 @@ def read_delimited(text: str, report: Report) -> Sheet:
         and (columns := packed_columns(content, separator, report.name))
     ):
         return Sheet(columns, np.arange(1, len(columns[0].codes) + 1), separator)
+    line_count, width = text.count("\n") + 1, max(map(len, _split(sample, separator)), default=1)
     frame = _parsed(content, separator, width, line_count, report)
     lines = np.arange(1, len(frame) + 1)
     cells = [frame.pop(name).to_numpy() for name in list(frame.columns)]
@@ -52,11 +50,8 @@ def _sample(text: str) -> list[str]:
     """Return the first and the last lines."""
     if len(text) <= 2 * _SAMPLE_CHARACTERS:
         return text.split("\n")
-    first_lines = text[:_SAMPLE_CHARACTERS].split("\n")
-    first_lines[-1] = text[_SAMPLE_CHARACTERS - len(first_lines[-1]) :][: 100 * MAX_COLUMNS].partition("\n")[
-        0
-    ]
-    return first_lines + text[-_SAMPLE_CHARACTERS:].split("\n")[1:]
+    rest_of_line = text[_SAMPLE_CHARACTERS : _SAMPLE_CHARACTERS + 100 * MAX_COLUMNS].partition("\n")[0]
+    return (text[:_SAMPLE_CHARACTERS] + rest_of_line).split("\n") + text[-_SAMPLE_CHARACTERS:].split("\n")[1:]
 
 
 def _split(lines: list[str], separator: str) -> list[list[str]]:

@@ -17,7 +17,7 @@ _FORMS = {
     POINT: re.compile(r"[-+]?(?:0*|0{1,3}(?:[,' ]000)+)(?:\.0*)?(?:e.*)?", re.IGNORECASE),
     COMMA: re.compile(r"[-+]?(?:0*|0{1,3}(?:[.' ]000)+)(?:,0*)?(?:e.*)?", re.IGNORECASE),
 }
-_SAMPLE_TEXTS = 20_000
+_SAMPLE_SHAPES, _SAMPLE_TEXTS = 200, 200
 _EXACT_DIGITS = 15  # A float holds whole numbers of this length exactly.
 
 
@@ -61,12 +61,11 @@ class _Evidence:
         self._votes = {POINT: 0, COMMA: 0}
         for column in columns:
             present = column.distinct(rows)
-            present = present[:: len(present) // _SAMPLE_TEXTS + 1]
-            for number in np.unique(column.shape_of_texts[present]):
+            numbers = column.shape_of_texts[present]
+            for number in np.flatnonzero(np.bincount(numbers))[:_SAMPLE_SHAPES]:
                 if match := number_shape(column.shapes[number]):
-                    self._weigh(
-                        match["number"], column.texts(present[column.shape_of_texts[present] == number])
-                    )
+                    alike = present[numbers == number]
+                    self._weigh(match["number"], column.texts(alike[:: len(alike) // _SAMPLE_TEXTS + 1]))
 
     @property
     def decimal(self) -> str:

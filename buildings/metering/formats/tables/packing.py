@@ -4,15 +4,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from buildings.metering.formats.tables.columns import Bytes, Column, distinct_rows
-from buildings.metering.formats.tables.sheet import check_extent
-from buildings.metering.limits import MAX_CHANNELS
+from buildings.metering.formats.tables.columns import PIECE_ROWS, Bytes, Column, distinct_rows
+from buildings.metering.formats.tables.sheet import check_cells, check_extent
 from forecasting.series.grid import Flags
 
 WIDEST_BYTES = 64
 _NEWLINE, _QUOTE, _SPACE = b'\n" '
 _UNTIDY_EDGES = np.isin(np.arange(256), list(b" \t='"))
-FEW_TEXTS = MAX_CHANNELS
+SAMPLE_ROWS, DISTINCT_SHARE = 2000, 0.97  # A sample of a column with 30,000 texts is about this varied.
+_PIECE_BYTES = 1 << 19
 
 
 def packed_columns(content: bytes, separator: str, name: str) -> list[Column] | None:
@@ -20,7 +20,7 @@ def packed_columns(content: bytes, separator: str, name: str) -> list[Column] | 
     text = np.frombuffer(
         b"".join((content, b"\n" * (not content.endswith(b"\n")), bytes(WIDEST_BYTES))), np.uint8
     )
-    ends = np.flatnonzero((text == ord(separator)) | (text == _NEWLINE)).astype(np.int32)
+    ends = _cell_ends(text, ord(separator), name)
     has_quotes = b'"' in content
     if has_quotes:
         quotes = np.flatnonzero(text == _QUOTE)
@@ -30,8 +30,8 @@ def packed_columns(content: bytes, separator: str, name: str) -> list[Column] | 
             return None
         ends = ends[~inside]
     starts = np.concatenate([np.zeros(1, np.int32), ends[:-1] + 1])
-    lasts = np.flatnonzero(text[ends] == _NEWLINE)
-    counts = np.diff(lasts, prepend=-1)
+    lasts = np.flatnonzero(text[ends] == _NEWLINE).astype(np.int32)
+    counts = np.diff(lasts, prepend=np.int32(-1))
     check_extent(len(counts), int(counts.max()), name)
     columns = []
     for place in range(counts.max()):
@@ -46,6 +46,16 @@ def packed_columns(content: bytes, separator: str, name: str) -> list[Column] | 
     return columns
 
 
+def _cell_ends(text: Bytes, separator: int, name: str) -> NDArray[np.int32]:
+    found, count = [], 0
+    for first in range(0, len(text), _PIECE_BYTES):
+        piece = text[first : first + _PIECE_BYTES]
+        found.append(np.flatnonzero((piece == separator) | (piece == _NEWLINE)).astype(np.int32) + first)
+        count += len(found[-1])
+        check_cells(count, name)
+    return np.concatenate(found)
+
+
 def _column(text: Bytes, starts: NDArray[np.int32], ends: NDArray[np.int32]) -> Column:
     lengths = ends - starts
     usual = np.quantile(lengths[:: len(lengths) // 1000 + 1], 0.95)
@@ -53,7 +63,9 @@ def _column(text: Bytes, starts: NDArray[np.int32], ends: NDArray[np.int32]) -> 
     packed = sliding_window_view(text, width)[starts]
     masks = np.tril(np.full((width + 1, width), 255, np.uint8), -1).view(np.uint64)
     words = packed.view(np.uint64)
-    words &= masks.take(np.minimum(lengths, width), axis=0)
+    for first in range(0, len(words), PIECE_ROWS):
+        rows = slice(first, first + PIECE_ROWS)
+        words[rows] &= masks.take(np.minimum(lengths[rows], width), axis=0)
     odd = (
         (lengths > width)
         | ((lengths > 0) & (_UNTIDY_EDGES[packed[:, 0]] | _UNTIDY_EDGES[text[ends - 1]]))
@@ -85,5 +97,5 @@ def _beyond_ascii(words: np.ndarray) -> Flags:
 
 def _has_few_texts(packed: Bytes) -> bool:
     """Whether it may name meters or days. Such a column is needed by its distinct texts."""
-    rows = np.random.default_rng(0).integers(len(packed), size=3 * FEW_TEXTS + 100)
-    return len(distinct_rows(packed[rows])[1]) <= FEW_TEXTS
+    rows = np.unique(np.random.default_rng(0).integers(len(packed), size=SAMPLE_ROWS))
+    return len(distinct_rows(packed[rows])[1]) < DISTINCT_SHARE * len(rows)

@@ -37,10 +37,15 @@ class Sheet:
 
 
 def check_extent(rows: int, columns: int, name: str) -> None:
-    for count, limit, what in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
-        if count > limit:
-            raise InputError(f"{name} has more than {limit:,} {what}. Split it.")
+    _check(rows, MAX_ROWS, "rows", name)
+    _check(columns, MAX_COLUMNS, "columns", name)
+    check_cells(rows * columns, name)
+
+
+def check_cells(count: int, name: str) -> None:
+    _check(count, MAX_CELLS, "cells", name)
+
+
+def _check(count: int, limit: int, what: str, name: str) -> None:
+    if count > limit:
+        raise InputError(f"{name} has more than {limit:,} {what}. Split it.")

@@ -48,9 +48,10 @@ class Times:
             counted, elapsed = self._counted_from_midnight(values)
             moments, local = np.where(counted & local, elapsed, moments), local & ~counted
         if local.any():
+            rows = slice(None) if local.all() else local
             clock = LocalClock(self.timezone, options.clock, are_ends, report)
-            moments[local], fillers = clock.to_utc(self.wall_minutes[local], values[local], lines[local])
-            kept[local] = ~fillers
+            moments[rows], fillers = clock.to_utc(self.wall_minutes[rows], values[rows], lines[rows])
+            kept[rows] = ~fillers
         return Rows(moments, values, lines, self.minutes).select(
             kept if not kept.all() else slice(None)
         ), are_ends

@@ -150,7 +150,7 @@ def spoilt(sample, generator):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("number", range(len(SAMPLES)))
-def test_a_spoilt_file_is_read_or_refused(number):
+def test_a_spoilt_file_is_read_or_refused(number, either_size):
     generator = random.Random(number)
     for _ in range(80):
         options = generator.choice(

@@ -1,0 +1,1 @@
+"""How quickly, and in how much memory, meter files are read."""

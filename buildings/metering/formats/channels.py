@@ -113,6 +113,7 @@ def _likeliest(channels: list[Channel]) -> list[Channel]:
     preferences: list[Callable[[Channel], bool]] = [
         lambda channel: not (channel.is_idle and channel.role == Role.EXPORT),
         lambda channel: not channel.is_register,
+        lambda channel: not words.READING(channel.name) or words.IMPORT(channel.name),
         lambda channel: bool(channel.unit) or channel.role != Role.LOAD or words.IMPORT(channel.name),
     ]
     for is_preferred in preferences:

@@ -12,7 +12,7 @@ LOAD_UNITS = ("kWh", "kW", "Wh", "W", "MWh", "MW")
 TEMPERATURE_UNITS = ("C", "F")
 
 _LOAD = re.compile(
-    r"(?<![^\W\d])(k|m|kilo ?|mega ?)?(?:w|watts?|vatios?)"
+    r"(?:(?<![^\W\d])|(?=kwh))(?:(k|m|kilo|mega) ?)?(?:w|watts?|vatios?)"
     r"( ?(?:h|hrs?|hours?|heures?|stunden?|uur|horas?))?( h)?(?![^\W\d])"
 )
 _TEMPERATURE = re.compile(r"(?:^|° ?| |deg ?|degrees )(?:(c)(?:elsius)?|(f)(?:ahrenheit)?)(?: |$)")

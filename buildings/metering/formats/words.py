@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_WORD_STARTS = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
+_WORD_STARTS = re.compile(r"(?<=[a-z]{2})(?!(?<=k)W)(?=[A-Z][a-z]|[KM]W)")
 _UNMARKED = str.maketrans({"ø": "o", "ł": "l", "æ": "ae", "đ": "d"})
 
 
@@ -51,7 +51,8 @@ DURATION = Words(
 ZONE = Words("timezone time_zone tz zeitzone fuseau offset")
 UNIT = Words("unit units uom *einheit unite unidad* unita eenheid enhet enhed yksikko* jednostka")
 TOTAL = Words(
-    "*total* sum summe *summe gesamt* somme suma soma somma totaal summa yhteensa razem i_alt average mean max* min*"
+    "*total* sum summe *summe gesamt* somme suma soma somma totaal summa yhteensa razem i_alt "
+    "average mean *mittel* moyenne media medel gemiddeld* max* min*"
 )
 
 METER = Words(
@@ -59,7 +60,8 @@ METER = Words(
     "esiid *punkt malo melo account site siteref building meter zahler zaehler compteur contador tunnus"
 )
 EXPORT = Words(
-    "export* generat* produc* produk* prodott* received rev reverse inject* inyec* *einspeis* erzeug* teruglever* "
+    "export* generat* generac* returned produc* produk* prodott* "
+    "received rev reverse inject* inyec* *einspeis* erzeug* teruglever* "
     "vertid* excedent* immess* feed feedin solar pv tuotanto oddan* 2.8.0 2.8.1 2.8.2 2.29.0"
 )
 IMPORT = Words(
@@ -76,6 +78,7 @@ REGISTER = Words(
     "zahlerstand zaehlerstand *stand *standen cumul* kumul* acumul* accumul* index register odometer "
     "meter_reading meter_read lukema stan"
 )
+READING = Words("reading read lectura lettura releve leitura")  # Beside usage, this is the register.
 # Numbers that are no reading, unless the header also names a unit of power or energy.
 OTHER = Words(
     "€ $ £ % eur gbp usd chf aud sek nok dkk pln cent* ct pence cost* price* charge* credit amount_due rate "

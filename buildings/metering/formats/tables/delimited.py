@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -83,17 +84,20 @@ def _parsed(content: bytes, separator: str, width: int, line_count: int, report:
     while True:
         check_extent(line_count, width, report.name)
         try:
-            return pd.read_csv(
-                io.BytesIO(content),
-                sep=separator,
-                header=None,
-                names=range(width),
-                index_col=False,
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
+            with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+                return pd.read_csv(
+                    io.BytesIO(content),
+                    sep=separator,
+                    header=None,
+                    names=range(width),
+                    index_col=False,
+                    dtype=object,
+                    na_filter=False,
+                    skip_blank_lines=False,
+                    skipinitialspace=True,
+                )
+        except pd.errors.ParserWarning:  # The first row is wider, and would have been cut.
+            width *= 2
         except pd.errors.EmptyDataError:
             return pd.DataFrame()
         except pd.errors.ParserError as error:

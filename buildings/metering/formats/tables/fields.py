@@ -13,6 +13,7 @@ from buildings.metering.formats.tables.periods import DAY_SECONDS, step_of_count
 from buildings.metering.formats.tables.shapes import Kind
 from buildings.metering.formats.tables.stamps import Stamps
 from buildings.metering.formats.units import load_units_in
+from forecasting.series.grid import MINUTES_PER_DAY, Ints
 
 _CLOCK = r"\d\d?[:.h]\d\d(?::\d\d)?(?: ?[ap]m)?|\d\d? ?[ap]m"
 _SLOT = re.compile(rf"({_CLOCK})(?: ?(?:-|\u2013|to) ?(?:{_CLOCK}))?|(\d{{1,4}})(?!.*\d)", re.IGNORECASE)
@@ -34,12 +35,8 @@ def day_fields(layout: Layout, taken: list[int]) -> list[Field]:
             if len(runs[-1]) >= 23 and runs[-1][0][1] == slot[0] and step_of_count(len(runs[-1])):
                 runs.append([])
             runs[-1].append((at, slot[1] or slot[2]))
-    fields = [
-        Field(tuple(at for at, _ in run), label.strip(" []()_-#:"), step)
-        for label, runs in families.items()
-        for run in runs
-        if (step := step_of_count(len(run))) and _run_from_midnight([slot for _, slot in run], step)
-    ]
+    found = (_day_field(run, label.strip(" []()_-#:")) for label, runs in families.items() for run in runs)
+    fields = [field for field in found if field]
     if not any(layout.headers):
         numeric = [at for at, kind in enumerate(layout.kinds) if at > layout.anchor and kind == Kind.NUMBER]
         if (step := step_of_count(len(numeric))) and len(numeric) * step * 60 == DAY_SECONDS:
@@ -47,17 +44,27 @@ def day_fields(layout: Layout, taken: list[int]) -> list[Field]:
     return fields
 
 
-def _run_from_midnight(slots: list[str], step_minutes: int) -> bool:
-    """Whether the first labels count up from the day's start. A later one may repeat an hour."""
-    if all(slot.isdigit() for slot in slots):
-        numbers = np.array([int(slot) for slot in slots[:2]])
-        if numbers.tolist() in ([0, 1], [1, 2]):
-            return True
-        minutes = numbers // 100 * 60 + numbers % 100
-    else:
-        column = Column.of([slot.replace(".", ":") for slot in slots[:2]])
-        minutes = Stamps.of(column, "UTC").seconds[column.codes] // 60
-    return minutes.tolist() in ([0, step_minutes], [step_minutes, 2 * step_minutes])
+def _day_field(slots: list[tuple[int, str]], label: str) -> Field | None:
+    """Return these columns, if their numbers or times of day run evenly from midnight."""
+    if not (step := step_of_count(len(slots))):
+        return None
+    columns, minutes = np.array([at for at, _ in slots]), _minutes([text for _, text in slots], step)
+    if minutes[-1] == 0 and minutes[0] == step:  # The last ends at midnight.
+        minutes[-1] = MINUTES_PER_DAY
+    if len(np.unique(minutes)) == len(minutes):
+        columns, minutes = columns[np.argsort(minutes)], np.sort(minutes)
+    # A file of one day may skip or repeat the hour in which the clocks change.
+    allowed_jumps = len(slots) * step != MINUTES_PER_DAY
+    is_even = minutes[0] in (0, step) and (np.diff(minutes) != step).sum() <= allowed_jumps
+    return Field(tuple(columns.tolist()), label, step) if is_even else None
+
+
+def _minutes(slots: list[str], step_minutes: int) -> Ints:
+    if all(slot.isdecimal() for slot in slots):
+        numbers = np.array([int(slot) for slot in slots])
+        return numbers // 100 * 60 + numbers % 100 if numbers.max() >= 2300 else numbers * step_minutes
+    column = Column.of([slot.replace(".", ":") for slot in slots])
+    return Stamps.of(column, "UTC").seconds[column.codes].astype(np.int64) // 60
 
 
 def single_fields(layout: Layout, taken: list[int]) -> list[Field]:
@@ -65,12 +72,8 @@ def single_fields(layout: Layout, taken: list[int]) -> list[Field]:
     fields: list[Field] = []
     for at, (kind, header) in enumerate(zip(layout.kinds, layout.headers, strict=True)):
         filled = (layout.sheet.columns[at].kinds[layout.rows] != Kind.BLANK).mean()
-        if (
-            kind == Kind.DATE
-            and at > layout.anchor
-            and fields
-            and (header == layout.headers[layout.anchor] or filled < 0.5)
-        ):
+        is_another_table = header == layout.headers[layout.anchor] or filled < 0.5
+        if kind == Kind.DATE and at > layout.anchor and fields and is_another_table:
             break
         holds_numbers = kind == Kind.NUMBER or (
             kind == Kind.TEXT and bool(load_units_in(header)) and _has_numbers(layout, at)

@@ -11,6 +11,7 @@ from forecasting.series.grid import MINUTES_PER_DAY, Floats, Ints
 
 DAY_SECONDS = 86_400
 _STEPS_MINUTES = (60, 30, 20, 15, 10, 5, 1)
+_LABELLED_HOUR = re.compile(r"(?:he|hr|h) ?(\d\d?)|(\d\d?) ?- ?\d\d?h?", re.IGNORECASE)
 _DURATION = re.compile(r"(?:pt)?(\d{1,5})(?: ?(h|m|s)[a-z]*)?|(\d\d?):(\d\d)(?::00)?")
 
 
@@ -38,6 +39,18 @@ def numbered_periods(numbers: Floats, header: str, report: Report) -> tuple[Ints
             )
     latest = DAY_SECONDS + (3599 if minutes is not None else 0)
     return np.where((seconds >= 0) & (seconds <= latest), seconds, -1).astype(np.int64), minutes
+
+
+def are_labelled_hours(texts: list[str]) -> bool:
+    return len(texts) > 1 and 2 * sum(bool(_LABELLED_HOUR.fullmatch(text)) for text in texts) > len(texts)
+
+
+def labelled_hours(column: Column) -> Floats:
+    """Return by row the hour's number from 1, of labels such as HE01 or 00-01."""
+    matches = (_LABELLED_HOUR.fullmatch(text) for text in column.texts(np.arange(column.text_count)))
+    return np.array(
+        [(int(each[1]) if each[1] else int(each[2]) + 1) if each else np.nan for each in matches]
+    )[column.codes]
 
 
 def duration_minutes(column: Column, rows: Ints) -> Ints | None:

@@ -1,5 +1,6 @@
 """A sheet's channels."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from functools import partial
@@ -28,6 +29,7 @@ from buildings.metering.formats.units import (
 from buildings.metering.limits import MAX_CHANNELS
 from forecasting.series.grid import Floats, Ints
 
+_BRACKETED_UNIT = re.compile(r"[(\[][km]?wh?[)\]]", re.IGNORECASE)
 _MAX_TURNED_ROWS = 1600  # A day of minutes, and a preamble.
 
 
@@ -56,7 +58,8 @@ class _Table:
         self._layout, self._options, self._report = layout, options, report
         self._numbers = Numbers(layout.sheet, layout.rows, options)
         timing = Timing(layout, options, report)
-        has_clock = timing.has_times_of_day or Kind.CLOCK in layout.kinds
+        clocks = [at for at, kind in enumerate(layout.kinds) if kind == Kind.CLOCK]
+        has_clock = timing.has_times_of_day or any(len(layout.texts_of(at)) > 1 for at in clocks)
         self._fields = [] if has_clock else day_fields(layout, timing.columns)
         self._times, self._good = timing.of_days() if self._fields else timing.of_rows()
         self._fields = self._fields or single_fields(layout, timing.columns)
@@ -92,9 +95,8 @@ class _Table:
             return field.label
         at = field.columns[0]
         header = group.headers[at]
-        if group.headers.count(header) > 1 or (
-            is_only_a_unit(header) and len(self._fields) > 1
-        ):  # Its name may stand above.
+        says_too_little = group.headers.count(header) > 1 or is_only_a_unit(header)
+        if says_too_little and len(self._fields) > 1:  # Its name may stand above.
             above = [
                 row[at]
                 for row in self._layout.preamble[-2:]
@@ -113,10 +115,10 @@ class _Table:
         # A unit in the rows belongs to the plain column, not to one named as cost or temperature.
         is_plain = role_of(header, has_unit=False) not in (Role.OTHER, Role.TEMPERATURE)
         statements = [in_cells, group.unit * is_plain, header, *group.keys]
+        statements += [label for label in group.labels if is_plain and _BRACKETED_UNIT.search(label)]
         unit = next(filter(None, map(load_unit_in, statements)), "")
-        role = role_of(
-            " ".join([header, *self._telling(group), group.unit * is_plain, in_cells]), has_unit=bool(unit)
-        )
+        # A meter's or a site's name says nothing of its quantity.
+        role = role_of(" ".join(text for text in statements if text != group.meter), has_unit=bool(unit))
         if words.fold(header) == "flexible kw":
             role = Role.OTHER
         read = partial(self._read, group, field, name, unit, statements)
@@ -133,10 +135,6 @@ class _Table:
             is_idle=is_idle,
         )
 
-    def _telling(self, group: Group) -> list[str]:
-        """Return what a group's rows say of their quantity. A meter's or a site's name says nothing."""
-        return [key for key in group.keys if key != group.meter]
-
     def _is_idle(self, group: Group, field: Field) -> bool:
         rows = self._layout.rows[group.positions]
         columns = (self._layout.sheet.columns[at] for at in field.columns)
@@ -150,10 +148,10 @@ class _Table:
         options, report = self._options, self._report.fork()
         times, values, lines = self._cells(group, field, report)
         if weather:
-            found = next(
-                filter(None, map(temperature_unit_in, [*statements, group.unit])), ""
-            ) or self._unit_in_preamble(report, weather)
-            unit = settle_unit(found, name, options, report, weather=True)
+            found = next(filter(None, map(temperature_unit_in, [*statements, group.unit])), "")
+            unit = settle_unit(
+                found or self._unit_in_preamble(report, weather), name, options, report, weather=True
+            )
             rows, are_ends = replace(times, stamp=times.stamp or "start").to_rows(
                 values, lines, options, report
             )

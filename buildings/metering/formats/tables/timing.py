@@ -16,7 +16,13 @@ from buildings.metering.formats.tables.dates import (
 )
 from buildings.metering.formats.tables.layout import Layout
 from buildings.metering.formats.tables.numbers import plain_numbers
-from buildings.metering.formats.tables.periods import DAY_SECONDS, duration_minutes, numbered_periods
+from buildings.metering.formats.tables.periods import (
+    DAY_SECONDS,
+    are_labelled_hours,
+    duration_minutes,
+    labelled_hours,
+    numbered_periods,
+)
 from buildings.metering.formats.tables.shapes import Kind, stamp_shapes
 from buildings.metering.formats.tables.stamps import ABSENT, UNKNOWN_ZONE, Stamps
 from buildings.metering.formats.tables.times import Times
@@ -138,9 +144,7 @@ class Timing:
             self.columns.append(at := clocks[0])
             _, self._seconds, self._offsets = self._read(at)
             self._read_range(at)
-        elif (
-            found := self._take(words.HOUR) or self._take(words.PERIOD) or self._take(words.TIME)
-        ) is not None:
+        elif (found := self._take_period()) is not None:
             at, minute = found, self._take(words.MINUTE)
             numbers = self._numbers(at)
             if minute is not None:
@@ -208,6 +212,18 @@ class Timing:
                 return np.maximum(other, 0)
         return None
 
+    def _take_period(self) -> int | None:
+        """Claim the column that numbers the day's intervals, perhaps as HE01 or 00-01."""
+        for is_named in (words.HOUR, words.PERIOD, words.TIME):
+            if (at := self._take(is_named)) is not None:
+                return at
+        for at, header in enumerate(self._layout.headers):
+            is_candidate = at not in self.columns and (words.HOUR(header) or words.TIME(header))
+            if is_candidate and are_labelled_hours(self._layout.texts_of(at)):
+                self.columns.append(at)
+                return at
+        return None
+
     def _take(self, is_named: words.Words) -> int | None:
         """Claim the first column of numbers with such a header."""
         for at, header in enumerate(self._layout.headers):
@@ -218,7 +234,8 @@ class Timing:
         return None
 
     def _numbers(self, at: int) -> Floats:
-        return plain_numbers(self._layout.sheet.columns[at])[self._layout.rows]
+        read = plain_numbers if self._layout.kinds[at] == Kind.NUMBER else labelled_hours
+        return read(self._layout.sheet.columns[at])[self._layout.rows]
 
     def _check(self, good: Flags) -> Flags:
         sheet, rows = self._layout.sheet, self._layout.rows[~good]

@@ -116,6 +116,24 @@ def test_a_row_a_day(labels):
     assert [kw for _, _, kw in readings] == [n % 5 for n in range(len(labels))] * 2
 
 
+def test_a_days_columns_go_by_their_labels():
+    hours = [*range(13, 25), *range(1, 13)]
+    content = table(
+        "date," + ",".join(f"kW {hour}" for hour in hours), "2025-01-20," + ",".join(map(str, hours))
+    )
+
+    assert values(content) == list(range(1, 25))
+
+
+@pytest.mark.parametrize("label", ["HE{end:02}", "{start:02}-{end:02}"])
+def test_hours_with_labels(label):
+    content = table(
+        "date,hour,kW", *(f"2025-01-20,{label.format(start=n, end=n + 1)},{n % 2}" for n in range(5, 9))
+    )
+
+    assert rows(content, "UTC")[0] == ("2025-01-20 05:00", 60, 1)
+
+
 def test_a_column_a_day():
     content = table("kW,20/01/2025,21/01/2025", *(f"{hour[11:]},1,2" for hour in HOURS))
 

@@ -2,18 +2,30 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from enum import IntEnum
 
 import numpy as np
 
 from forecasting.series import faults
 from forecasting.series.days import DayLayout
 from forecasting.series.fences import TUKEY_K, Fences
-from forecasting.series.grid import Flags, Floats, Period
+from forecasting.series.grid import Flags, Floats, Ints, Period
 from forecasting.series.intervals import IntervalSeries
 from forecasting.series.runs import Spans, run_minutes
 
 LASTING_MINUTES = 120  # Load that stays outside the fences this long is a real peak or a new level.
 RECURRING_DAYS = 7  # So is load that was outside them in the same hour on one of these days before.
+
+
+class Verdict(IntEnum):
+    """A reading is kept, or dropped for a reason. Where several apply, the later one here is given."""
+
+    KEPT = 0
+    OUTLIER = 1
+    EXCLUDED = 2
+    STUCK = 3
+    DEAD = 4
+    IMPOSSIBLE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +36,22 @@ class Cleaned:
     # Whether a reading is kept or filled can rest on those after it. Readings that stop at a moment
     # outside these spans clean to exactly the same values up to that moment.
     hindsight: Spans
+    readings: IntervalSeries  # As they were given.
+    fills: IntervalSeries
+    impossible: Flags  # For each reading.
+    excluded: Spans
+    outliers: Spans
+
+    def verdicts(self) -> Ints:
+        """Return each reading's Verdict. `kw` is the mean of those kept, and of the fills."""
+        verdicts = np.full(len(self.readings), Verdict.KEPT)
+        verdicts[self.outliers.touch(self.readings)] = Verdict.OUTLIER
+        verdicts[self.excluded.touch(self.readings)] = Verdict.EXCLUDED
+        for kind, verdict in (("stuck", Verdict.STUCK), ("dead", Verdict.DEAD)):
+            runs = Spans.of_periods([(fault.start, fault.end) for fault in self.faults if fault.kind == kind])
+            verdicts[runs.touch(self.readings)] = verdict
+        verdicts[self.impossible] = Verdict.IMPOSSIBLE
+        return verdicts
 
 
 def clean(
@@ -38,10 +66,12 @@ def clean(
     Limits come from the readings before `trained_at`, a local midnight, and apply to later ones too.
     """
     absurd = faults.absurd_size(readings.ended_by(trained_at))
-    real = readings.select(~faults.impossible(readings, absurd))
+    impossible = faults.impossible(readings, absurd)
+    real = readings.select(~impossible)
     found = faults.find_faults(readings)
     faulty = Spans.of_periods([(fault.start, fault.end) for fault in found])
-    barred = faulty + Spans.of_periods(exclusions)
+    excluded = Spans.of_periods(exclusions)
+    barred = faulty + excluded
     normal = real.select(~barred.touch(real))
 
     normal_kw = normal.mean_over(layout.grid)
@@ -59,7 +89,8 @@ def clean(
         + faulty
         + reprieved
     )
-    return Cleaned(IntervalSeries.overlay([kept, fills]).mean_over(layout.grid), fences, found, hindsight)
+    kw = IntervalSeries.overlay([kept, fills]).mean_over(layout.grid)
+    return Cleaned(kw, fences, found, hindsight, readings, fills, impossible, excluded, outliers)
 
 
 def single_gap_fills(readings: IntervalSeries) -> IntervalSeries:

@@ -47,15 +47,16 @@ def test_the_page_fits_nothing(admin_client):
 
 
 def test_a_resource_that_rests_on_it_says_so_and_it_is_no_reading(admin_client):
-    metered(flexible=True)
+    estimate = metered(flexible=True).meters.get(is_estimate=True)
 
     assert "a cautious estimate from temperature" in admin_client.get(RESOURCES).text
     assert "scheduled and monitored on the cautious figure" in admin_client.get(DATA).text
     assert "Flexible load (cautious estimate)" in admin_client.get("/buildings/office/").text
-    assert {row["meter"] for row in csv_rows(admin_client.get(DATA, {"download": "readings"}))} == {
-        "total",
-        "temperature",
+    assert {row["meter"] for row in csv_rows(admin_client.get(DATA, {"download": "meters"}))} == {
+        "Total load",
+        "Outdoor temperature",
     }
+    assert admin_client.get(DATA, {"meter": estimate.pk, "export": "raw"}).status_code == 404
 
 
 def test_where_it_cannot_tell_both_tabs_say_so(admin_client):

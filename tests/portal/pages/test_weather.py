@@ -149,5 +149,7 @@ def test_the_data_tab_shows_the_services_temperatures_with_its_credit(admin_clie
 
     assert set(traces_in(response, "weather")) == {"Past, modelled", "Forecast"}
     assert 'href="https://open-meteo.com/"' in response.text
-    readings = csv_rows(admin_client.get("/buildings/mill/data/?download=readings"))
-    assert {row["meter"] for row in readings} == {"total"}
+    meters = csv_rows(admin_client.get("/buildings/mill/data/?download=meters"))
+    assert [row["meter"] for row in meters] == ["Total load"]
+    export = {"meter": mill.meters.get(is_estimate=True).pk, "export": "raw"}
+    assert admin_client.get("/buildings/mill/data/", export).status_code == 404

@@ -42,6 +42,11 @@ def validate_site(site: str) -> None:
         )
 
 
+def plain_id(text: str) -> str:
+    """Suppliers write one meter id in either case, with spaces or without."""
+    return "".join(text.split()).upper()
+
+
 def validate_amount(amount: float) -> None:
     if not (math.isfinite(amount) and 0 <= amount <= 1e9):
         raise ValidationError("Enter a number from 0 to 1,000,000,000.")

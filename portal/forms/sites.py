@@ -4,6 +4,7 @@ from calendar import day_name
 from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 from django.utils.html import format_html
 
 from buildings.portfolio.models import Appliance, Building, PortfolioSettings, Programme, Resource
@@ -11,6 +12,7 @@ from buildings.portfolio.models.resources import every_weekday
 from buildings.portfolio.validators import timezone_names
 from forecasting.series.calendars import check_region, countries, subdivision_code
 
+_MAX_SHEET_BYTES = 10_000_000
 _TOLERANCES = ["tolerance_kw", "tolerance_pct", "duration_minutes"]
 _KINDS_THAT_USE = {
     "rated_kw": "generator,battery",
@@ -45,7 +47,7 @@ class BuildingForm(forms.ModelForm):
     class Meta:
         model = Building
         fields = [
-            *["name", "site", "use", "simulated"],
+            *["name", "site", "meter_id", "use", "simulated"],
             *["timezone", "country", "subdivision", "latitude", "longitude"],
             *_TOLERANCES,
             "silent_after_minutes",
@@ -137,6 +139,16 @@ class TolerancesForm(forms.ModelForm):
     class Meta:
         model = PortfolioSettings
         fields = _TOLERANCES
+
+
+class SheetForm(forms.Form):
+    sheet = forms.FileField(help_text="CSV or xlsx, with the column names on its first line.")
+    dry_run = forms.BooleanField(label="Only show what would change", required=False)
+
+    def clean_sheet(self) -> UploadedFile:
+        if self.cleaned_data["sheet"].size > _MAX_SHEET_BYTES:
+            raise forms.ValidationError(f"This is over {_MAX_SHEET_BYTES // 10**6} MB. Split it.")
+        return self.cleaned_data["sheet"]
 
 
 class DeleteBuildingForm(forms.Form):

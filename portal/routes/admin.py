@@ -1,10 +1,11 @@
 from django.urls import path
 
-from portal.views.admin import buildings, equipment, jobs, people, programmes, tokens, weather
+from portal.views.admin import buildings, equipment, jobs, people, programmes, sheet, tokens, weather
 
 urlpatterns = [
     path("", buildings.building_list, name="admin-buildings"),
     path("buildings/new/", buildings.edit_building, name="admin-building-new"),
+    path("buildings/sheet/", sheet.upload_sheet, name="admin-sheet"),
     path("buildings/<int:pk>/", buildings.edit_building, name="admin-building"),
     path("buildings/<int:pk>/remove/", buildings.remove_building, name="admin-building-remove"),
     path("resources/", equipment.resource_list, name="admin-resources"),

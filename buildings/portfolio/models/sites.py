@@ -4,7 +4,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from buildings.portfolio.models.tolerances import Tolerances
-from buildings.portfolio.validators import validate_amount, validate_site, validate_timezone
+from buildings.portfolio.validators import plain_id, validate_amount, validate_site, validate_timezone
 
 
 class Building(Tolerances):
@@ -16,6 +16,12 @@ class Building(Tolerances):
         unique=True,
         validators=[validate_site],
         help_text="Short and stable: it names the building in files, addresses and commands.",
+    )
+    meter_id = models.CharField(
+        "meter id",
+        max_length=80,
+        blank=True,
+        help_text="Such as an MPAN or NMI. It finds the building's readings in a file of many meters.",
     )
     name = models.CharField(max_length=200)
     timezone = models.CharField("time zone", max_length=64, validators=[validate_timezone])
@@ -44,9 +50,20 @@ class Building(Tolerances):
 
     class Meta:
         ordering = ["name", "site"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["meter_id"],
+                condition=~models.Q(meter_id=""),
+                name="one_building_per_meter_id",
+                violation_error_message="Another building has this meter id.",
+            )
+        ]
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        self.meter_id = plain_id(self.meter_id)
 
     @property
     def is_historic(self) -> bool:

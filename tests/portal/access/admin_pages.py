@@ -3,6 +3,7 @@ from tests.portal.access.answers import admin
 TABLE = {
     "admin-buildings": (admin(200), admin(405)),
     "admin-building-new": (admin(200), admin(200)),
+    "admin-sheet": (admin(200), admin(200)),
     "admin-building": (admin(200), admin(200)),
     "admin-building-remove": (admin(200), admin(200)),
     "admin-resources": (admin(200), admin(405)),

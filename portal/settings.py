@@ -31,6 +31,7 @@ INSTALLED_APPS = [
     "buildings.forecasts",
     "buildings.estimates",
     "buildings.schedules",
+    "buildings.imports",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",

@@ -12,7 +12,7 @@ from buildings.estimates.stored import can_estimate, offers_flexible_load
 from buildings.jobs.models import Job
 from buildings.jobs.queue import enqueue
 from buildings.metering.models import Exclusion, Meter
-from buildings.metering.readings import meters_of
+from buildings.metering.readings import drop_estimates, estimate_of, meters_of
 from buildings.portfolio.models import Building, Resource
 from forecasting.flexible.estimating import REFIT_DAYS, fit_day_of
 from forecasting.series.grid import local_day, local_midnight
@@ -42,6 +42,18 @@ def on_readings_stored(building: Building, since: datetime, now: datetime, notif
         )
 
 
+def start_afresh(building: Building, now: datetime) -> None:
+    """Call this once readings are taken back: a gap overwrites nothing, so their estimates would stay."""
+    if derived := estimate_of(building, Meter.Kind.FLEXIBLE):
+        drop_estimates(derived)
+    fits = building.estimate_fits.all()
+    if can_estimate(meters_of(building)):
+        fits = fits.filter(first_day__gt=local_day(building.clock(now), building.timezone))
+    fits.delete()
+    NextFit.objects.filter(building=building).delete()
+    update_meter(building, None, now)
+
+
 def on_building_saved(instance: Building, update_fields: frozenset[str] | None, **_: Any) -> None:
     if update_fields != {"historic_until"}:  # Every reading saves that.
         NextFit.objects.filter(building=instance).delete()
@@ -58,9 +70,13 @@ def request_fit(building: Building, now: datetime) -> None:
 
 
 def request_due_fits(now: datetime) -> None:
-    sub_metered = Meter.objects.filter(kind=Meter.Kind.FLEXIBLE, is_estimate=False).values("building")
+    sub_metered = Meter.objects.filter(kind=Meter.Kind.FLEXIBLE, is_estimate=False).exclude(readings_end=None)
     due = Building.objects.filter(meters__kind=Meter.Kind.TEMPERATURE).filter(meters__kind=Meter.Kind.TOTAL)
-    due = due.exclude(pk__in=sub_metered).exclude(next_estimate_fit__due_at__gt=now).distinct()
+    due = (
+        due.exclude(pk__in=sub_metered.values("building"))
+        .exclude(next_estimate_fit__due_at__gt=now)
+        .distinct()
+    )
     room = MOST_WAITING - Job.objects.filter(kind=FIT, state=Job.State.QUEUED).count()
     for building in due[: max(room, 0)]:
         _enqueue(building, now)

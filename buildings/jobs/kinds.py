@@ -21,6 +21,7 @@ class Queue(StrEnum):
 
     URGENT = "urgent"
     MODELS = "models"
+    IMPORTS = "imports"  # Someone is watching the page, and a large file would hold up alerts.
 
 
 @dataclass(frozen=True)

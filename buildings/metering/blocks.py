@@ -1,10 +1,11 @@
 """Reading a meter's series from its blocks, and cutting a series into blocks."""
 
 from collections.abc import Iterator
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
 
 import numpy as np
+from django.db.models import Max, Min, Q, QuerySet
 
 from buildings.metering.models import Import, Meter, ReadingBlock
 from forecasting.series.grid import MINUTES_PER_DAY
@@ -14,14 +15,17 @@ _EPOCH_DAY = date(1970, 1, 1)
 _LONGEST_READING = timedelta(hours=1)
 
 
-def read(meter: Meter | None, start: datetime, end: datetime) -> IntervalSeries:
-    """Return the raw readings that overlap the period. A meter that does not exist has none."""
+def read(meter: Meter | None, start: datetime, end: datetime, only: Q | None = None) -> IntervalSeries:
+    """Return the raw readings that overlap the period, from all blocks or `only` some.
+
+    A meter that does not exist has none.
+    """
     if meter is None:
         return IntervalSeries.empty()
     days = [
         moment.astimezone(UTC).date() for moment in (start - 2 * _LONGEST_READING, end + _LONGEST_READING)
     ]
-    blocks = meter.blocks.filter(day__range=days).order_by("pk")
+    blocks = meter.blocks.filter(only or Q(), day__range=days).order_by("pk")
     layers = [_series(*row) for row in blocks.values_list("day", "first_minute", "minutes", "values")]
     return IntervalSeries.overlay(layers).overlapping(start, end)
 
@@ -33,6 +37,25 @@ def write(meter: Meter, readings: IntervalSeries, batch: Import | None) -> None:
     if batch is None:
         blocks = _after_joining_live_blocks(meter, blocks)
     ReadingBlock.objects.bulk_create(blocks, batch_size=500)
+
+
+def ends_of(meter: Meter, only: Q | None = None) -> IntervalSeries:
+    """Return the readings of the first and last days, which is enough to know their span."""
+    days = meter.blocks.filter(only or Q()).aggregate(Min("day"), Max("day"))
+    if days["day__min"] is None:
+        return IntervalSeries.empty()
+    midnights = [datetime.combine(day, time(), UTC) for day in days.values()]
+    day = timedelta(days=1)
+    return IntervalSeries.overlay([read(meter, at - day, at + 2 * day, only) for at in midnights])
+
+
+def lift(blocks: QuerySet[ReadingBlock]) -> None:
+    """Put these on top of all others, in the order that they had."""
+    lifted = list(blocks.order_by("pk"))
+    blocks.delete()
+    for block in lifted:
+        block.pk = None
+    ReadingBlock.objects.bulk_create(lifted, batch_size=500)
 
 
 def _after_joining_live_blocks(meter: Meter, blocks: list[ReadingBlock]) -> list[ReadingBlock]:

@@ -21,6 +21,7 @@ class Meter(models.Model):
     minutes = models.PositiveSmallIntegerField(null=True)  # The length of the latest reading.
     # Worked out and not measured: flexible load from total load, or temperature from the weather service.
     is_estimate = models.BooleanField(default=False)
+    withdrawal_count = models.PositiveIntegerField(default=0)  # Goes up whenever readings are taken back.
 
     class Meta:
         ordering = ["pk"]
@@ -46,13 +47,24 @@ class Meter(models.Model):
 LOAD_KINDS = (Meter.Kind.TOTAL, Meter.Kind.FLEXIBLE)
 
 
+class StandingImports(models.Manager["Import"]):
+    def get_queryset(self) -> models.QuerySet["Import"]:
+        return super().get_queryset().filter(undone_at=None)
+
+
 class Import(models.Model):
     """One file's readings. They lie over earlier ones without erasing them."""
 
     building = models.ForeignKey(Building, models.CASCADE, related_name="imports")
     source = models.CharField(max_length=255)
-    reading_count = models.PositiveIntegerField()
+    reading_count = models.PositiveIntegerField()  # Those that were new or different.
     imported_at = models.DateTimeField()
+    imported_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")  # None: a command.
+    undone_at = models.DateTimeField(null=True)  # Its readings are gone, and the row stays as a record.
+    undone_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+
+    objects = StandingImports()
+    including_undone = models.Manager["Import"]()
 
     class Meta:
         ordering = ["-pk"]

@@ -6,13 +6,14 @@ from datetime import datetime, timedelta
 
 import numpy as np
 from django.db import transaction
+from django.db.models import Q
 from django.dispatch import Signal
 
 from buildings.errors import InputError
 from buildings.metering import blocks
 from buildings.metering.limits import CLOCK_SLACK
-from buildings.metering.models import LOAD_KINDS, Meter
-from buildings.portfolio.models import Building
+from buildings.metering.models import LOAD_KINDS, Import, Meter
+from buildings.portfolio.models import Appliance, Building, User
 from forecasting.series.grid import from_minute
 from forecasting.series.intervals import IntervalSeries
 
@@ -31,10 +32,11 @@ class Change:
     building: Building
     count: int = 0  # Of readings that were new or different.
     since: datetime | None = None  # The start of the earliest.
+    batch: Import | None = None
 
 
 def check_not_in_future(channels: Channels, now: datetime) -> None:
-    for kind in LOAD_KINDS:
+    for kind in (*LOAD_KINDS, Meter.Kind.APPLIANCE):
         if (readings := channels.get(kind)) and (
             last := from_minute(readings.start_minutes[-1])
         ) > now + CLOCK_SLACK:
@@ -45,37 +47,71 @@ def check_not_in_future(channels: Channels, now: datetime) -> None:
 
 @transaction.atomic
 def store_readings(
-    building: Building, channels: Channels, *, now: datetime, source: str = "", notify: bool = True
+    building: Building,
+    channels: Channels,
+    *,
+    now: datetime,
+    source: str = "",
+    notify: bool = True,
+    appliance: Appliance | None = None,
+    user: User | None = None,
 ) -> Change:
     """Store all the readings or none. Storing them again changes nothing.
 
     With a `source` they are kept as an import. Without `notify`, the caller sees to what depends on them.
+    Those of the kind APPLIANCE go to the meter of `appliance`.
     """
     check_not_in_future(channels, now)
     building.lock()
-    meters = {
-        kind: Meter.objects.get_or_create(building=building, kind=kind, appliance=None, is_estimate=False)[0]
-        for kind, readings in channels.items()
-        if readings
-    }
+    meters = {kind: meter_for(building, kind, appliance) for kind, readings in channels.items() if readings}
     changes = {kind: new for kind, meter in meters.items() if (new := _changes(meter, channels[kind]))}
+    count = sum(len(new) for new in changes.values())
+    batch = None
+    if source and changes:
+        batch = building.imports.create(
+            source=source[:255], reading_count=count, imported_at=now, imported_by=user
+        )
+    for kind, meter in meters.items():
+        # An import keeps all its readings, so that it stands on its own if an earlier one is undone.
+        if batch:
+            blocks.write(meter, channels[kind], batch)
+        elif not source:
+            _write_live(meter, channels[kind], changes.get(kind, IntervalSeries.empty()))
     if not changes:
         return Change(building)
-    count = sum(len(new) for new in changes.values())
-    batch = (
-        building.imports.create(source=source[:255], reading_count=count, imported_at=now) if source else None
-    )
     for kind, new in changes.items():
-        # An import keeps all its readings, so that it stands on its own if an earlier one is undone.
-        blocks.write(meters[kind], channels[kind] if batch else new, batch)
         _extend_span(meters[kind], new)
-    if Meter.Kind.TOTAL in changes:
-        _note_whether_historic(building, meters[Meter.Kind.TOTAL], changes[Meter.Kind.TOTAL], now)
-    since = min(new.start for new in changes.values())
+    total = changes.get(Meter.Kind.TOTAL)
+    if total and total.end == meters[Meter.Kind.TOTAL].readings_end:  # Filling in the past changes nothing.
+        note_whether_historic(building, total.end, now)
+    if starts := [new.start for kind, new in changes.items() if kind != Meter.Kind.APPLIANCE]:
+        announce(building, min(starts), now, notify=notify)
+    return Change(building, count, min(new.start for new in changes.values()), batch)
+
+
+def announce(building: Building, since: datetime, now: datetime, *, notify: bool = True) -> None:
     readings_stored.send(Meter, building=building, since=since, now=now, notify=notify)
     if notify:
         readings_changed.send(Meter, building=building, since=since, now=now)
-    return Change(building, count, since)
+
+
+def meter_for(building: Building, kind: Meter.Kind, appliance: Appliance | None) -> Meter:
+    """Return the meter that takes such readings, which is made if need be."""
+    check_appliance(building, kind, appliance)
+    appliance = appliance if kind == Meter.Kind.APPLIANCE else None
+    return Meter.objects.get_or_create(building=building, kind=kind, appliance=appliance, is_estimate=False)[
+        0
+    ]
+
+
+def check_appliance(building: Building, kind: Meter.Kind | None, appliance: Appliance | None) -> None:
+    if kind == Meter.Kind.APPLIANCE and (appliance is None or appliance.building_id != building.pk):
+        raise InputError(f"Say which appliance of {building} these readings are from.")
+
+
+def note_whether_historic(building: Building, total_end: datetime | None, now: datetime) -> None:
+    building.historic_until = total_end if total_end and now - total_end > HISTORIC_AFTER else None
+    building.save(update_fields=["historic_until"])
 
 
 def meters_of(building: Building) -> dict[str, Meter]:
@@ -111,8 +147,15 @@ def drop_estimates(meter: Meter) -> None:
     Meter.objects.filter(pk=meter.pk).update(readings_start=None, readings_end=None, minutes=None)
 
 
-def _changes(meter: Meter, readings: IntervalSeries) -> IntervalSeries:
-    stored = blocks.read(meter, readings.start, readings.end)
+def _write_live(meter: Meter, readings: IntervalSeries, new: IntervalSeries) -> None:
+    if len(new) < len(readings):  # Those that only an import holds must outlast its being undone.
+        new = IntervalSeries.overlay([_changes(meter, readings, Q(batch=None)), new])
+    if new:
+        blocks.write(meter, new, None)
+
+
+def _changes(meter: Meter, readings: IntervalSeries, only: Q | None = None) -> IntervalSeries:
+    stored = blocks.read(meter, readings.start, readings.end, only)
     if not stored:
         return readings
     twins = stored.select(
@@ -130,9 +173,3 @@ def _extend_span(meter: Meter, readings: IntervalSeries) -> None:
     if meter.readings_end is None or readings.end >= meter.readings_end:
         meter.readings_end, meter.minutes = readings.end, int(readings.minutes[-1])
     meter.save(update_fields=["readings_start", "readings_end", "minutes"])
-
-
-def _note_whether_historic(building: Building, total: Meter, new: IntervalSeries, now: datetime) -> None:
-    if new.end == total.readings_end:  # Filling in the past changes nothing.
-        building.historic_until = new.end if now - new.end > HISTORIC_AFTER else None
-        building.save(update_fields=["historic_until"])

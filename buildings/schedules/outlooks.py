@@ -63,7 +63,7 @@ def make_outlooks(building: Building, now: datetime) -> list[Outlook]:
 @transaction.atomic
 def save_outlooks(building: Building, outlooks: list[Outlook], now: datetime) -> None:
     building.lock()
-    if building.outlooks.filter(made_at__gt=now).exists():
+    if building.outlooks.filter(made_at__gt=now).exists() or Meter.Kind.TOTAL not in meters_of(building):
         return
     active = set(building.resources.filter(retired_at=None).values_list("pk", flat=True))
     building.outlooks.all().delete()

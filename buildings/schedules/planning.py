@@ -40,6 +40,7 @@ class Plan:
     closings: list[Closing]
     week: Request
     forecasts: BuildingForecasts
+    basis: list[tuple[int, int]]  # See `_basis`.
 
 
 def plan_and_save(building: Building, now: datetime, replay_days: int | None = None) -> None:
@@ -55,6 +56,7 @@ def make_plan(building: Building, now: datetime, replay_days: int | None = None)
     total = meters_of(building).get(Meter.Kind.TOTAL)
     if total is None:
         return None
+    basis = _basis(building)
     clock, resources = building.clock(now), list(active_resources(building))
     if replay_days is None and not building.schedules.exists():
         replay_days = REPLAY_DAYS
@@ -69,7 +71,7 @@ def make_plan(building: Building, now: datetime, replay_days: int | None = None)
     end = max(local_midnight(local_day(clock, zone) + (DAYS_AHEAD + 1) * _DAY, zone) for zone in zones)
     week = Request(origin, origin, end, at_gate=False)
     forecasts = BuildingForecasts(building, [*(closing.request for closing in closings), week], minutes, now)
-    return Plan(building, clock, closings, week, forecasts)
+    return Plan(building, clock, closings, week, forecasts, basis)
 
 
 @transaction.atomic
@@ -78,6 +80,8 @@ def save_plan(plan: Plan | None, now: datetime) -> None:
         return
     building = plan.building
     building.lock()
+    if not set(plan.basis) <= set(_basis(building)):
+        return  # It rests on readings that were taken back meanwhile, and that has asked for another plan.
     plan.forecasts.save(now)
     availability = Availability(building)
     resources = {resource.pk: resource for resource in availability.resources}
@@ -96,6 +100,11 @@ def save_plan(plan: Plan | None, now: datetime) -> None:
     drafts.exclude(resource__in=resources).delete()
     if all(closing.request.start >= plan.clock for closing in plan.closings):
         monitor_building(building, since=plan.clock, now=now)  # Otherwise once those days have their shares.
+
+
+def _basis(building: Building) -> list[tuple[int, int]]:
+    """Return each meter's id, and how often readings have been taken back from it."""
+    return list(building.meters.filter(appliance=None).values_list("pk", "withdrawal_count"))
 
 
 def _closings(

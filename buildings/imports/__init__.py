@@ -1,0 +1,1 @@
+"""Importing files: reading, checking, previewing, storing and undoing them."""

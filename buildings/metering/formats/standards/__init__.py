@@ -6,6 +6,16 @@ from typing import NamedTuple
 from buildings.metering.formats.channels import Channel
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report
+from buildings.metering.formats.standards import (
+    epw,
+    green_button,
+    isd,
+    json_replies,
+    lcd,
+    nem12,
+    nem12_records,
+    open_meteo_csv,
+)
 
 
 class Standard(NamedTuple):
@@ -14,4 +24,12 @@ class Standard(NamedTuple):
     channels: Callable[[str, Options, Report], list[Channel]]
 
 
-STANDARDS: list[Standard] = []
+STANDARDS: list[Standard] = [
+    Standard("Green Button", green_button.recognises, green_button.channels),
+    Standard("JSON", json_replies.recognises, json_replies.channels),
+    Standard("NEM12", nem12_records.recognises, nem12.channels),
+    Standard("EPW", epw.recognises, epw.channels),
+    Standard("NOAA LCD", lcd.recognises, lcd.channels),
+    Standard("NOAA ISD", isd.recognises, isd.channels),
+    Standard("Open-Meteo", open_meteo_csv.recognises, open_meteo_csv.channels),
+]

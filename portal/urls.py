@@ -21,6 +21,7 @@ urlpatterns = [
     path("outages/<int:pk>/withdraw/", declarations.withdraw_outage, name="outage-withdraw"),
     path("schedule/", include("portal.routes.schedule")),
     path("models/", include("portal.routes.models")),
+    path("import/", include("portal.routes.imports")),
     path("alerts/", alert_list, name="alerts"),
     path("alerts/<int:pk>/", alert.alert_detail, name="alert"),
     path("alerts/<int:pk>/acknowledge/", alert.acknowledge, name="alert-acknowledge"),

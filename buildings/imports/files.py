@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from buildings.imports.models import Record, StoredFile, Upload
 
 MAX_UPLOAD_BYTES = 100_000_000
+TOO_LARGE = f"That file is over {MAX_UPLOAD_BYTES // 1_000_000} MB. Zip it, or split it by year."
 MAX_KEPT_BYTES = 100_000_000  # Once compressed. A command can import more, but that is not kept.
 KEEP_FOR_CORRECTION = timedelta(days=400)
 KEEP_UPLOADS_FOR = timedelta(days=2)

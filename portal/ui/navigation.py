@@ -30,6 +30,7 @@ MENU = [
     Destination("Schedule", "schedule", "schedule", may_operate, ("schedule",)),
     Destination("Alerts", "alerts", "alerts", also=("alert",)),
     Destination("Models", "models", "models", may_operate, ("model-",)),
+    Destination("Import", "imports", "import", also=("import", "upload")),
     Destination("Admin", "admin-buildings", "admin", may_administer, ("admin",)),
 ]
 TABS = {

@@ -9,12 +9,20 @@ from django.urls import reverse
 from buildings.alerts.models import Alert
 from buildings.portfolio.people import issue_token
 from tests.factories import NOW
-from tests.portal.access import admin_pages, building_pages, models_pages, others, schedule_pages
+from tests.portal.access import (
+    admin_pages,
+    building_pages,
+    import_pages,
+    models_pages,
+    others,
+    schedule_pages,
+)
 from tests.portal.access.answers import SIGN_IN, Answers
 from tests.portal.pages.reading import download_urls
 from tests.portal.pages.world import STAFF_NOTE, make_world, routes
 
 TABLE = admin_pages.TABLE | building_pages.TABLE | schedule_pages.TABLE | models_pages.TABLE | others.TABLE
+TABLE |= import_pages.TABLE
 
 
 @pytest.fixture

@@ -8,12 +8,15 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from buildings.imports.uploads import follow_timezone
 from buildings.metering.importing import add_indicative_resource
 from buildings.portfolio.models import Building, PortfolioSettings
 from buildings.schedules.triggers import request_plan
+from portal.forms.imports import ImportedBuildingForm
 from portal.forms.sites import BuildingForm, DeleteBuildingForm, TolerancesForm
 from portal.ui import cells
-from portal.ui.guards import admin_only
+from portal.ui.formatting import counted
+from portal.ui.guards import admin_only, signed_in
 from portal.ui.query import asked_text
 from portal.ui.responses import done, form_page, submitted
 from portal.ui.tables import Column, Table
@@ -49,19 +52,22 @@ def building_list(request: HttpRequest) -> HttpResponse:
 def edit_building(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     building = row_or_new(Building.objects.all(), pk)
     title = f"Edit {building}" if building else "Add a building"
-    form = BuildingForm(submitted(request), instance=building)
+    has_imports = building is not None and building.imports.exists()
+    form = (ImportedBuildingForm if has_imports else BuildingForm)(submitted(request), instance=building)
     if not form.is_valid():
         remove = pk and reverse("admin-building-remove", args=[pk])
         return form_page(request, form, title=title, back=reverse("admin-buildings"), remove=remove)
     with transaction.atomic():
         saved = form.save(commit=False)
         # Only the form's fields, so that what arriving readings have just changed is kept.
-        saved.save(update_fields=list(form.fields) if building else None)
+        saved.save(update_fields=BuildingForm.Meta.fields if building else None)
         if building is None:
             add_indicative_resource(saved, has_flexible_meter=False)
         request_plan(saved, timezone.now())
+        reads_again = "timezone" in form.changed_data and form.cleaned_data.get("read_again")
+        sequel = _follow_timezone(request, saved) if reads_again else ""
     if building:
-        return done(request, f"Saved {saved}.", "admin-buildings")
+        return done(request, f"Saved {saved}.{sequel}", "admin-buildings")
     return done(request, f"Added {saved}, with an indicative resource to review.", "building", saved.site)
 
 
@@ -95,6 +101,17 @@ def edit_tolerances(request: HttpRequest) -> HttpResponse:
         form.save()
         return done(request, "Saved the portfolio's tolerances.", "admin-tolerances")
     return render(request, "admin_pages/tolerances.html", {"form": form})
+
+
+def _follow_timezone(request: HttpRequest, building: Building) -> str:
+    read_count, lost_count = follow_timezone(building, user=signed_in(request), now=timezone.now())
+    said = f" Reading {counted(read_count, 'file')} again in {building.timezone}." if read_count else ""
+    if lost_count:
+        said += (
+            f" The times of {counted(lost_count, 'import')} stay as they are, since no file is kept: "
+            "undo and repeat any that are wrong."
+        )
+    return said
 
 
 def _tolerances(building: Building) -> str:

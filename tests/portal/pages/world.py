@@ -6,13 +6,16 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from buildings.alerts.actions import add_note
 from buildings.alerts.models import Alert
+from buildings.imports.service import import_file
+from buildings.imports.uploads import start_upload
 from buildings.jobs.models import Job
 from buildings.portfolio.models import Building, User
 from buildings.portfolio.people import issue_token
 from buildings.schedules.deviations import alert_on_portfolio
 from buildings.schedules.models import Schedule
 from portal.views.assets import PLOTLY_VERSION
-from tests.factories import DAY, HOUR, make_user, run_jobs, scheduled_building, send
+from tests.buildings.imports.files import csv_of
+from tests.factories import DAY, HOUR, make_user, office_load, run_jobs, scheduled_building, send
 
 STAFF_NOTE = "Rang the caretaker"
 
@@ -59,6 +62,7 @@ def make_world(now):
         building.exclusions.create(kind="closure", **next_month)
         building.resources.get().outages.create(**next_month)
         building.appliances.create(name="Chiller")
+    batch, upload = _import_and_upload(mill, people["owner"], hour)
     failed = Job.objects.create(
         kind="plan", building=mill, state="failed", attempt=3, due_at=now, created_at=now
     )
@@ -77,9 +81,22 @@ def make_world(now):
         "admin-person": people["owner"].pk,
         "admin-token": people["staff"].tokens.get().pk,
         "admin-job": failed.pk,
+        "import": batch.pk,
+        "upload": upload.pk,
         "plotly": PLOTLY_VERSION,
     }
     return World(mill, bakery, people, alert, draft, arguments)
+
+
+def _import_and_upload(building, user, hour):
+    """An import of an appliance's readings, which sets off no forecast, and a preview with a gap and changes."""
+    load = office_load(hour - 2 * DAY, hour - DAY)
+    chiller = building.appliances.get()
+    batch = import_file(building, csv_of(load), "chiller.csv", now=hour, appliance=chiller, user=user).batch
+    with_gap = load.select([*range(5), *range(8, 24)])
+    upload = start_upload(building, csv_of(with_gap, times=2), "meter.csv", "", user=user, now=hour)
+    run_jobs(hour)
+    return batch, upload
 
 
 def routes(resolver=None, namespace="", has_argument=False):

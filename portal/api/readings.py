@@ -1,8 +1,6 @@
-from datetime import datetime, timedelta
-from typing import Any
+from datetime import timedelta
 from zoneinfo import ZoneInfo
 
-import numpy as np
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -10,78 +8,26 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from buildings.metering import blocks
-from buildings.metering.limits import EARLIEST, LARGEST_VALUE, LATEST, LONGEST_MINUTES
 from buildings.metering.models import Meter
-from buildings.metering.readings import Channels, meters_of, store_readings
+from buildings.portfolio.lookups import appliance_named
+from buildings.portfolio.models import Building
 from forecasting.series.grid import from_minute, local_day, local_midnight, to_minute
-from forecasting.series.intervals import IntervalSeries
 from portal.api.base import DayRange, SeriesView
-
-MAX_READINGS = 150_000  # A year at five minutes fits.
-_METERS = {"kw": Meter.Kind.TOTAL, "flexible_kw": Meter.Kind.FLEXIBLE, "temp_c": Meter.Kind.TEMPERATURE}
+from portal.api.batches import BatchesSerializer, ReadingBatchSerializer, store_batches
 
 
-class IntervalStartField(serializers.DateTimeField):
-    def to_internal_value(self, value: Any) -> datetime:
-        try:
-            moment = datetime.fromisoformat(value)
-        except (TypeError, ValueError):
-            moment = None
-        if moment is None or moment.tzinfo is None:
-            raise serializers.ValidationError("Give ISO 8601 with an offset, like 2026-03-01T14:30:00+01:00.")
-        if not EARLIEST <= moment < LATEST or from_minute(to_minute(moment)) != moment:
-            raise serializers.ValidationError(f"Give a whole minute from {EARLIEST.year} to {LATEST.year}.")
-        return moment
-
-
-class ValueField(serializers.FloatField):
-    def __init__(self, *, required: bool) -> None:
-        super().__init__(
-            required=required, allow_null=True, min_value=-LARGEST_VALUE, max_value=LARGEST_VALUE
-        )
-
-    def to_internal_value(self, data: Any) -> float:
-        if isinstance(data, bool) or not np.isfinite(number := super().to_internal_value(data)):
-            raise serializers.ValidationError("Give a finite number, or null for a missing reading.")
-        return number
-
-
-class ReadingSerializer(serializers.Serializer):
-    timestamp = IntervalStartField()
-    kw = ValueField(required=True)
-    flexible_kw = ValueField(required=False)
-    temp_c = ValueField(required=False)
-
-
-class ReadingBatchSerializer(serializers.Serializer):
-    minutes = serializers.IntegerField(min_value=1, max_value=LONGEST_MINUTES)
-    readings = serializers.ListField(child=ReadingSerializer(), min_length=1, max_length=MAX_READINGS)
-
-    def validate(self, attrs: dict[str, Any]) -> Channels:
-        by_minute: dict[int, dict[str, Any]] = {}
-        for reading in attrs["readings"]:
-            if by_minute.setdefault(to_minute(reading["timestamp"]), reading) != reading:
-                raise serializers.ValidationError(
-                    f"There are two different readings for {reading['timestamp'].isoformat()}."
-                )
-        starts, minutes = sorted(by_minute), attrs["minutes"]
-        if (overlaps := np.flatnonzero(np.diff(starts) < minutes)).size:
-            raise serializers.ValidationError(
-                f"The reading at {by_minute[starts[overlaps[0] + 1]]['timestamp'].isoformat()} starts less than "
-                f"{minutes} minutes after the one before it. Check `minutes`."
-            )
-        return {
-            kind: IntervalSeries.of(
-                starts, minutes, np.array([by_minute[start].get(field) for start in starts], float)
-            )
-            for field, kind in _METERS.items()
-        }
+class MeterChoice(serializers.Serializer):
+    meter = serializers.ChoiceField(Meter.Kind.values, required=False, help_text="By default, total.")
+    appliance = serializers.CharField(
+        required=False, help_text="The name of an appliance, to read its meter."
+    )
 
 
 class StoredReadingSerializer(serializers.Serializer):
     timestamp = serializers.DateTimeField()
     minutes = serializers.IntegerField()
-    kw = serializers.FloatField()
+    kw = serializers.FloatField(required=False, help_text="For every meter but temperature.")
+    temp_c = serializers.FloatField(required=False, help_text="For temperature.")
 
 
 class StoredSerializer(serializers.Serializer):
@@ -91,11 +37,12 @@ class StoredSerializer(serializers.Serializer):
 class Readings(SeriesView):
     serializer_class = StoredReadingSerializer
 
-    @extend_schema(parameters=[DayRange], responses=StoredReadingSerializer(many=True))
+    @extend_schema(parameters=[DayRange, MeterChoice], responses=StoredReadingSerializer(many=True))
     def get(self, request: Request, site: str) -> Response:
-        """Total load as it was sent, without missing readings. By default, the last seven days that have any."""
+        """One meter's readings as they were sent, less missing ones. By default, the last seven days that have any."""
         building = self.building()
-        meter, zone = meters_of(building).get(Meter.Kind.TOTAL), building.timezone
+        meter, zone = self._meter(building), building.timezone
+        field = "temp_c" if meter and meter.kind == Meter.Kind.TEMPERATURE else "kw"
         latest = local_day(((meter and meter.readings_end) or timezone.now()) - timedelta(minutes=1), zone)
         first, last = self.days(latest - timedelta(days=6), latest)
         start, end = local_midnight(first, zone), local_midnight(last + timedelta(days=1), zone)
@@ -108,7 +55,7 @@ class Readings(SeriesView):
                     .astimezone(ZoneInfo(zone))
                     .isoformat(),
                     "minutes": int(readings.minutes[row]),
-                    "kw": float(readings.values[row]),
+                    field: float(readings.values[row]),
                 }
                 for row in self.page_of(len(readings))
             ]
@@ -118,8 +65,32 @@ class Readings(SeriesView):
     def post(self, request: Request, site: str) -> Response:
         """Store all the readings or none. Sending them again changes nothing, and null leaves what is there."""
         building = self.building()
+        if not request.query_params.keys().isdisjoint(MeterChoice().fields):  # Or it would go to total load.
+            raise serializers.ValidationError("The body names the meters, so leave them out of the address.")
         batch = ReadingBatchSerializer(data=request.data)
         batch.is_valid(raise_exception=True)
+        return Response({"stored": store_batches(building, [batch.validated_data], timezone.now())}, 201)
+
+    def _meter(self, building: Building) -> Meter | None:
+        query = MeterChoice(data=self.request.query_params)
+        query.is_valid(raise_exception=True)
+        name = query.validated_data.get("appliance")
+        kind = query.validated_data.get("meter") or (Meter.Kind.APPLIANCE if name else Meter.Kind.TOTAL)
+        if (kind == Meter.Kind.APPLIANCE) != bool(name):
+            raise serializers.ValidationError("Give `appliance` for an appliance's meter, and only then.")
+        appliance = appliance_named(building, name) if name else None
+        return building.meters.filter(kind=kind, appliance=appliance, is_estimate=False).first()
+
+
+class Batches(SeriesView):
+    serializer_class = BatchesSerializer
+
+    @extend_schema(request=BatchesSerializer, responses={201: StoredSerializer})
+    def post(self, request: Request, site: str) -> Response:
+        """Store several batches, each with its own meters and interval: all of them or none."""
+        building = self.building()
+        body = BatchesSerializer(data=request.data)
+        body.is_valid(raise_exception=True)
         return Response(
-            {"stored": store_readings(building, batch.validated_data, now=timezone.now()).count}, 201
+            {"stored": store_batches(building, body.validated_data["batches"], timezone.now())}, 201
         )

@@ -1,13 +1,15 @@
 from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 
-from portal.api import alerts, buildings, readings, schedules
+from portal.api import alerts, buildings, meters, readings, schedules
 
 app_name = "api"
 urlpatterns = [
     path("buildings/", buildings.BuildingList.as_view(), name="buildings"),
     path("buildings/<str:site>/", buildings.BuildingDetail.as_view(), name="building"),
     path("buildings/<str:site>/readings/", readings.Readings.as_view(), name="readings"),
+    path("buildings/<str:site>/readings/batches/", readings.Batches.as_view(), name="batches"),
+    path("buildings/<str:site>/meters/", meters.Meters.as_view(), name="meters"),
     path("buildings/<str:site>/schedule/", schedules.BuildingSchedule.as_view(), name="schedule"),
     path("portfolio/schedule/", schedules.PortfolioSchedule.as_view(), name="portfolio-schedule"),
     path("alerts/", alerts.AlertList.as_view(), name="alerts"),

@@ -1,7 +1,7 @@
 """One meter's data quality over a period, on a building's Data tab."""
 
 import math
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -78,8 +78,12 @@ def _finding_table(meter: Meter, findings: list[Finding], zone: str) -> Table:
         return from_minute(minute).astimezone(ZoneInfo(zone))
 
     def zoom_link(finding: Finding) -> str:
-        first: date = at(finding.start_minute).date() - DAY
-        query = {"meter": meter.pk, "from": first, "day": at(finding.end_minute - 1).date() + DAY}
+        first = at(finding.start_minute).date() - DAY
+        query: dict[str, Any] = {
+            "meter": meter.pk,
+            "from": first,
+            "day": at(finding.end_minute - 1).date() + DAY,
+        }
         return format_html('<a href="?{}">{}</a>', urlencode(query), when(at(finding.start_minute)))
 
     def value(finding: Finding) -> str:

@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management import CommandParser
 
 from buildings.portfolio.models import User
+from portal.inbox import settle_inbox
 from portal.management.base import FlexdeskCommand
 from portal.serving import site
 from portal.serving.address import DEFAULT_PORT, LOOPBACK, port_number
@@ -19,6 +20,8 @@ class Command(FlexdeskCommand):
         )
 
     def run(self, **options: Any) -> None:
+        if inbox := settle_inbox():
+            self.report(f"Watching {inbox} for meter files.")
         with site.claimed(options["host"], options["port"]) as listener:
             if not User.objects.exists():
                 self.report("Nobody can sign in yet. Add the first user: flexdesk adduser NAME --role admin")

@@ -20,6 +20,8 @@ TABLE = {
     "api:buildings": (api(200), api(405)),
     "api:building": (api(200, other=404), api(405)),
     "api:readings": (api(200, other=404), api(400, other=404)),
+    "api:batches": (api(405), api(400, other=404)),
+    "api:meters": (api(200, other=404), api(405)),
     "api:schedule": (api(200, other=404), api(405)),
     "api:portfolio-schedule": (api(200), api(405)),
     "api:alerts": (api(200), api(405)),

@@ -1,0 +1,145 @@
+"""Batches of readings as they are sent, and storing several as one."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+from rest_framework import serializers
+
+from buildings.errors import InputError
+from buildings.metering.limits import EARLIEST, LARGEST_VALUE, LATEST, LONGEST_MINUTES
+from buildings.metering.models import Meter
+from buildings.metering.readings import Channels, store_readings
+from buildings.portfolio.lookups import appliance_named
+from buildings.portfolio.models import Building
+from forecasting.series.grid import from_minute, to_minute
+from forecasting.series.intervals import IntervalSeries
+
+MAX_READINGS = 150_000  # A year at five minutes fits.
+MAX_BATCHES = 1000
+_METERS = {"kw": Meter.Kind.TOTAL, "flexible_kw": Meter.Kind.FLEXIBLE, "temp_c": Meter.Kind.TEMPERATURE}
+
+
+@dataclass(frozen=True)
+class Batch:
+    appliance: str | None
+    channels: Channels
+
+
+class IntervalStartField(serializers.DateTimeField):
+    def to_internal_value(self, value: Any) -> datetime:
+        try:
+            moment = datetime.fromisoformat(value)
+        except (TypeError, ValueError):
+            moment = None
+        if moment is None or moment.tzinfo is None:
+            raise serializers.ValidationError("Give ISO 8601 with an offset, like 2026-03-01T14:30:00+01:00.")
+        if not EARLIEST <= moment < LATEST or from_minute(to_minute(moment)) != moment:
+            raise serializers.ValidationError(f"Give a whole minute from {EARLIEST.year} to {LATEST.year}.")
+        return moment
+
+
+class ValueField(serializers.FloatField):
+    def __init__(self, help_text: str) -> None:
+        super().__init__(
+            required=False,
+            allow_null=True,
+            help_text=help_text,
+            min_value=-LARGEST_VALUE,
+            max_value=LARGEST_VALUE,
+        )
+
+    def to_internal_value(self, data: Any) -> float:
+        if isinstance(data, bool) or not np.isfinite(number := super().to_internal_value(data)):
+            raise serializers.ValidationError("Give a finite number, or null for a missing reading.")
+        return number
+
+
+class ReadingSerializer(serializers.Serializer):
+    timestamp = IntervalStartField()
+    kw = ValueField("Total load; or the appliance's, if the batch names one.")
+    flexible_kw = ValueField("Flexible load.")
+    temp_c = ValueField("Outdoor temperature.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs.keys().isdisjoint(_METERS):
+            raise serializers.ValidationError({"kw": "Give this, or flexible_kw or temp_c."})
+        return attrs
+
+
+class ReadingBatchSerializer(serializers.Serializer):
+    minutes = serializers.IntegerField(min_value=1, max_value=LONGEST_MINUTES)
+    appliance = serializers.CharField(required=False, help_text="The name of the appliance that `kw` is of.")
+    readings = serializers.ListField(child=ReadingSerializer(), min_length=1, max_length=MAX_READINGS)
+
+    def validate(self, attrs: dict[str, Any]) -> Batch:
+        appliance = attrs.get("appliance")
+        if appliance and any(reading.keys() - {"timestamp", "kw"} for reading in attrs["readings"]):
+            raise serializers.ValidationError("An appliance has only `kw`. Send the rest in another batch.")
+        by_minute: dict[int, dict[str, Any]] = {}
+        for reading in attrs["readings"]:
+            if by_minute.setdefault(to_minute(reading["timestamp"]), reading) != reading:
+                raise serializers.ValidationError(
+                    f"There are two different readings for {reading['timestamp'].isoformat()}."
+                )
+        starts, minutes = sorted(by_minute), attrs["minutes"]
+        if (overlaps := np.flatnonzero(np.diff(starts) < minutes)).size:
+            raise serializers.ValidationError(
+                f"The reading at {by_minute[starts[overlaps[0] + 1]]['timestamp'].isoformat()} starts less than "
+                f"{minutes} minutes after the one before it. Check `minutes`."
+            )
+        channels = {
+            kind: IntervalSeries.of(
+                starts, minutes, np.array([by_minute[start].get(field) for start in starts], float)
+            )
+            for field, kind in ({"kw": Meter.Kind.APPLIANCE} if appliance else _METERS).items()
+        }
+        return Batch(appliance, channels)
+
+
+class BatchesSerializer(serializers.Serializer):
+    batches = serializers.ListField(child=ReadingBatchSerializer(), min_length=1, max_length=MAX_BATCHES)
+
+    def to_internal_value(self, data: Any) -> Any:
+        """Count first, since checking each reading takes time."""
+        batches = data.get("batches") if isinstance(data, dict) else None
+        lists = (
+            [each.get("readings") for each in batches if isinstance(each, dict)]
+            if isinstance(batches, list)
+            else []
+        )
+        if sum(len(readings) for readings in lists if isinstance(readings, list)) > MAX_READINGS:
+            raise serializers.ValidationError(
+                {"batches": f"Send at most {MAX_READINGS:,} readings at a time."}
+            )
+        return super().to_internal_value(data)
+
+
+def store_batches(building: Building, batches: Sequence[Batch], now: datetime) -> int:
+    """Store all or none, and return how many values were new or different."""
+    parts: dict[str | None, dict[Meter.Kind, list[IntervalSeries]]] = defaultdict(lambda: defaultdict(list))
+    for batch in batches:
+        for kind, series in batch.channels.items():
+            parts[batch.appliance][kind].append(series)
+    joined = [
+        (
+            appliance_named(building, name) if name else None,
+            {kind: _joined(layers, name or kind.label.lower()) for kind, layers in by_kind.items()},
+        )
+        for name, by_kind in parts.items()
+    ]
+    with transaction.atomic():
+        return sum(
+            store_readings(building, channels, now=now, appliance=each).count for each, channels in joined
+        )
+
+
+def _joined(layers: list[IntervalSeries], meter_name: str) -> IntervalSeries:
+    series = IntervalSeries.overlay(layers)
+    if len(series) < sum(map(len, layers)):
+        raise InputError(f"Two batches have readings of {meter_name} for the same time. Send each once.")
+    return series

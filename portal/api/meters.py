@@ -1,0 +1,52 @@
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from buildings.metering.models import Meter
+from portal.api.base import SeriesView
+
+
+class MeterSerializer(serializers.Serializer):
+    meter = serializers.ChoiceField(Meter.Kind.values)
+    appliance = serializers.CharField(allow_null=True, help_text="Its name, for an appliance's meter.")
+    unit = serializers.CharField()
+    minutes = serializers.IntegerField(allow_null=True, help_text="The length of the latest reading.")
+    readings_start = serializers.DateTimeField(allow_null=True)
+    readings_end = serializers.DateTimeField(allow_null=True)
+
+
+class Meters(SeriesView):
+    serializer_class = MeterSerializer
+
+    @extend_schema(responses=MeterSerializer(many=True))
+    def get(self, request: Request, site: str) -> Response:
+        """The meters that have readings, and every appliance. Estimates are left out."""
+        building = self.building()
+        measured = building.meters.filter(is_estimate=False).exclude(readings_end=None)
+        meters = list(measured.select_related("appliance"))
+        unheard = building.appliances.exclude(
+            pk__in=[each.appliance_id for each in meters if each.appliance_id]
+        )
+        meters += [Meter(kind=Meter.Kind.APPLIANCE, appliance=appliance) for appliance in unheard]
+        meters.sort(key=lambda meter: (Meter.Kind.values.index(meter.kind), str(meter.appliance)))
+        return self.answer(
+            [_row(meters[row], ZoneInfo(building.timezone)) for row in self.page_of(len(meters))]
+        )
+
+
+def _row(meter: Meter, zone: ZoneInfo) -> dict[str, Any]:
+    start, end = (
+        each and each.astimezone(zone).isoformat() for each in (meter.readings_start, meter.readings_end)
+    )
+    return {
+        "meter": meter.kind,
+        "appliance": meter.appliance and meter.appliance.name,
+        "unit": meter.unit,
+        "minutes": meter.minutes,
+        "readings_start": start,
+        "readings_end": end,
+    }

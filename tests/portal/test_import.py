@@ -124,5 +124,7 @@ def test_an_id_that_two_buildings_bear_is_refused(mill, run):
 
 
 def test_two_meters_of_one_building_are_not_guessed_between(mill, run):
-    with pytest.raises(CommandError, match=r"mill: .* 2 channels"):
-        run(a=many_meters(**{"19 0001 2345 678": 5, "mill": 7}))
+    make_building("shop", meter_id="M100")
+
+    with pytest.raises(CommandError, match=r"shop: .* 2 channels"):
+        run(a=many_meters(M100=5, shop=7))

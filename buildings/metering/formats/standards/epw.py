@@ -51,7 +51,7 @@ def recognises(text: str) -> bool:
 
 
 def channels(text: str, options: Options, report: Report) -> list[Channel]:
-    location = Header.find(text, lambda names: names[:1] == ["location"])
+    location = Header.find(text, lambda names: "".join(names[:1]).upper() == "LOCATION")
     if location is None:
         raise report.error("this EPW file has lost its LOCATION line, which gives its time zone. Restore it.")
     body = _body(text, location, report)

@@ -1,5 +1,6 @@
 """Tying a Green Button feed's blocks to their reading types and usage points: by links, or else by order."""
 
+import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,7 @@ from buildings.metering.formats.standards.espi_feed import Resource
 from buildings.metering.formats.standards.naming import check_channels
 
 _LONGEST_HREF = 2000
+_ROOT = re.compile(r"^.*/resource/|^\s*https?://[^/]*")
 _BY_ORDER = "Links do not tie the feed's entries together, so their order does."
 
 
@@ -29,7 +31,7 @@ def addresses(resource: Resource, *relations: str) -> list[str]:
         for rel, href in resource.entry.links
         if rel == relation
     )
-    return [path for href in hrefs if (path := href.partition("?")[0].split("/resource/")[-1].strip(" /"))]
+    return [path for href in hrefs if (path := _ROOT.sub("", href.partition("?")[0]).strip(" /"))]
 
 
 def tie(resources: list[Resource], report: Report) -> list[MeterReading]:

@@ -21,6 +21,7 @@ from buildings.metering.formats.standards.records import (
     numbered_lines,
     opening_lines,
     pass_over_titles,
+    squashed,
 )
 from buildings.metering.formats.standards.settled import ignore_options
 from forecasting.series.grid import Ints
@@ -42,7 +43,7 @@ def recognises(text: str) -> bool:
 
 
 def _is_header(names: list[str]) -> bool:
-    return {"date", "tmp"} <= set(names)
+    return {"date", "tmp"} <= set(map(squashed, names))
 
 
 def channels(text: str, options: Options, report: Report) -> list[Channel]:

@@ -19,7 +19,8 @@ from buildings.metering.formats.standards.settled import require_load
 from buildings.metering.formats.tables.reader import table_channels
 from buildings.metering.formats.tables.sheet import Sheet
 
-_OPENING = re.compile(r"""\s*(?:\{\s*["'}]|\[\s*[\[{\]])""")
+# A comment or a code fence above it makes it bad JSON, and still no table.
+_OPENING = re.compile(r"""\s*(?:(?://|/\*|#|```).*\n\s*){0,5}(?:\{\s*["'}]|\[\s*[\[{\]])""")
 _CONSUMPTION_FIELDS = {"consumption", "interval_start", "interval_end"}  # As Octopus Energy's API replies.
 
 

@@ -17,9 +17,9 @@ from buildings.metering.formats.standards.observations import (
     temperatures,
     timed_rows,
 )
-from buildings.metering.formats.standards.records import Header
+from buildings.metering.formats.standards.records import Header, squashed
 from buildings.metering.formats.standards.settled import ignore_options
-from buildings.metering.formats.units import TEMPERATURE_UNITS, stated_unit, to_celsius
+from buildings.metering.formats.units import TEMPERATURE_UNITS, load_units_in, stated_unit, to_celsius
 from forecasting.series.grid import Floats, Ints
 
 # Only the oldest layout names the unit. Its Fahrenheit is what was measured, and its Celsius is derived.
@@ -34,7 +34,9 @@ def recognises(text: str) -> bool:
 
 
 def _is_header(names: list[str]) -> bool:
-    return "date" in names and any(name in names for name in _UNIT_OF_COLUMN)
+    found = {squashed(name) for name in names if name[:1].isalpha()}
+    # A meter's table may have borrowed the column.
+    return "date" in found and bool(found & _UNIT_OF_COLUMN.keys()) and not any(map(load_units_in, names))
 
 
 def channels(text: str, options: Options, report: Report) -> list[Channel]:

@@ -10,7 +10,7 @@ import numpy as np
 from buildings.metering.formats.assembly import Rows
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report, named_lines, quoted
-from buildings.metering.formats.standards.nem12_records import Day
+from buildings.metering.formats.standards.nem12_records import Day, without_decimals
 from buildings.metering.formats.standards.records import Faults, cells_of
 from buildings.metering.formats.tables.columns import Column
 from buildings.metering.formats.tables.numbers import Numbers
@@ -84,7 +84,7 @@ def _version(day: Day, faults: Faults) -> _Version | None:
             return None
     flags = [quality[:1].upper()] * count
     for line, text in day.events:
-        _, first, last, flag = (cells_of(text, day.separator) + [""] * 4)[:4]
+        _, first, last, flag = map(without_decimals, (cells_of(text, day.separator) + [""] * 4)[:4])
         is_range = all(each.isdecimal() and len(each) < 5 for each in (first, last))
         if is_range and 1 <= int(first) <= int(last) <= count and _QUALITY.fullmatch(flag):
             flags[int(first) - 1 : int(last)] = [flag[0].upper()] * (int(last) - int(first) + 1)
@@ -114,8 +114,9 @@ def _latest(versions: list[_Version], firsts: Ints, rows: Rows, report: Report) 
             by_interval[kept[span]] = True
             if (known & ~kept[span]).any():
                 replaced.append(version.day.line)
-        if not taken.all():
-            report.assume("A day that is sent more than once still has intervals without a value.")
+        # What no version has a value for stays in the latest, to be reported as missing.
+        version, span = sent[-1]
+        kept[span] |= ~taken.reshape(len(version.cells), -1).any(axis=1)
         if len({version.day.details.serial for version, _ in sent}) > 1 and any(
             version.day.line in replaced[-len(sent) :] for version, _ in sent
         ):

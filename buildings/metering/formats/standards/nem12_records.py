@@ -54,6 +54,11 @@ def recognises(text: str) -> bool:
     return any(map(_DAY.match, lines)) and "200" in indicators
 
 
+def without_decimals(text: str) -> str:
+    """A spreadsheet gives a whole number the decimals of the values in its column."""
+    return re.sub(r"[.,]0+$", "", text[:30])
+
+
 def read_streams(text: str, report: Report) -> list[list[Day]]:
     """Return the days of each NMI and suffix."""
     sorter = _Sorter(report)
@@ -106,6 +111,7 @@ class _Sorter:
 
     def _read_details(self, number: int, cells: list[str]) -> Details | None:
         _, nmi, _, _, suffix, _, serial, unit, minutes = (cells + [""] * 9)[:9]
+        minutes = without_decimals(minutes)
         if minutes not in _LENGTHS:
             self._faults.add(
                 number, "the interval length, {}, is not one such as 5, 15 or 30 minutes.", minutes

@@ -100,7 +100,8 @@ def _offsets(place: Place, options: Options, report: Report, wall_minutes: Ints)
     if options.clock == "local":
         offsets = Offsets.at(wall_minutes, options.timezone)
         return np.where(pd.Series(wall_minutes).duplicated(), offsets.after, offsets.before)
-    report.assume(
+    say = report.assume if options.timezone == "UTC" else report.warn
+    say(
         "There is no utc_offset_seconds, so times are taken as GMT, which is Open-Meteo's default. "
         "If they are the building's, use --clock local or --clock standard."
     )

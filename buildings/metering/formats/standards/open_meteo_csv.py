@@ -25,13 +25,14 @@ from buildings.metering.formats.standards.records import (
     cells_of,
     numbered_lines,
     pass_over_titles,
+    squashed,
 )
 from buildings.metering.formats.tables.sheet import check_extent
 from buildings.metering.formats.units import load_units_in
 
 _OFFSET = "utc_offset_seconds"
 _TIMES = ("time", "current_weather_time")
-_NAME_AND_UNIT = re.compile(r"(\w+) ?\((.*)\)")
+_NAME_AND_UNIT = re.compile(r"(\w+)\s?\((.*)\)")
 
 
 @dataclass
@@ -39,6 +40,11 @@ class _Table:
     names: list[str]
     lines: list[int] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
+
+    @property
+    def is_series(self) -> bool:
+        """A table of current weather has one row for each place."""
+        return "time" in self.names and len(self.rows) > len(set(self.column("location_id")))
 
     def column(self, name: str) -> list[str]:
         at = self.names.index(name) if name in self.names else len(self.names)
@@ -49,11 +55,19 @@ def recognises(text: str) -> bool:
     return Header.find(text, _is_first_header) is not None
 
 
-def _is_first_header(names: list[str]) -> bool:
+def _names(cells: list[str]) -> list[str]:
+    return [
+        _OFFSET if cell[:1].isalpha() and squashed(cell) == squashed(_OFFSET) else cell.lower()
+        for cell in cells
+    ]
+
+
+def _is_first_header(cells: list[str]) -> bool:
+    names = _names(cells)
     if _OFFSET in names:
-        return "latitude" in names and "time" not in names
+        return "time" not in names
     # Without its places, it is told from a person's own table by holding nothing but variables and units.
-    variables = [name for name in names if name not in ("time", "location_id")]
+    variables = [name for name in names if name not in ("", "time", "location_id")]
     return (
         "time" in names
         and any(name.startswith(AIR) for name in variables)
@@ -67,19 +81,17 @@ def channels(text: str, options: Options, report: Report) -> list[Channel]:
     assert header is not None
     places: dict[str, Place] = {}
     variables: list[Variable] = []
-    for table in _tables(text, header, report):
+    tables = _tables(text, header, report)
+    has_series = any(table.is_series for table in tables)
+    for table in tables:
         if _OFFSET in table.names:
-            places = _places(table)
-        elif "time" in table.names:
+            places = _places(table, report)
+        elif "time" in table.names and (table.is_series or not has_series):
             variables += _variables(table, places, report)
             check_channels(len(variables), report)
         elif table.rows:
             report.assume(CURRENT_LEFT_OUT)
-    # A table of current weather has one row for each place.
-    series = [each for each in variables if len(each.times) > 1] or variables
-    if len(series) < len(variables):
-        report.assume(CURRENT_LEFT_OUT)
-    return variable_channels(_joined(series), options, report)
+    return variable_channels(_joined(variables), options, report)
 
 
 def _joined(variables: list[Variable]) -> list[Variable]:
@@ -106,7 +118,7 @@ def _tables(text: str, header: Header, report: Report) -> list[_Table]:
         if number < header.line:
             titles.append(number)
         elif number == header.line or any(cell.lower() in (*_TIMES, _OFFSET) for cell in cells):
-            tables.append(_Table([cell.lower() for cell in cells]))
+            tables.append(_Table(_names(cells)))
         elif len(cells) > len(tables[-1].names):
             faults.add(number, "there are more fields than the header names.")
         else:
@@ -118,7 +130,11 @@ def _tables(text: str, header: Header, report: Report) -> list[_Table]:
     return tables
 
 
-def _places(table: _Table) -> dict[str, Place]:
+def _places(table: _Table, report: Report) -> dict[str, Place]:
+    if "" in (offsets := table.column(_OFFSET)):
+        raise report.error(
+            f"{_OFFSET} is blank, so the times cannot be placed. Fill it in.", table.lines[offsets.index("")]
+        )
     columns = map(table.column, ("location_id", _OFFSET, "latitude", "longitude", "timezone"))
     return {
         key: Place(f"location {key}" * (len(table.rows) > 1), offset, (key, *labels))

@@ -12,6 +12,7 @@ import numpy as np
 
 from buildings.metering.formats.report import Report, named_lines, quoted
 from buildings.metering.formats.tables.sheet import check_extent
+from buildings.metering.formats.words import fold
 from buildings.metering.limits import MAX_COLUMNS
 from forecasting.series.grid import Ints
 
@@ -78,6 +79,11 @@ def cells_of(line: str, separator: str) -> list[str]:
     return cells
 
 
+def squashed(name: str) -> str:
+    """Return a column's name in lower case, without spaces or marks."""
+    return fold(name).replace(" ", "")
+
+
 def pass_over_titles(lines: Sequence[int], report: Report) -> None:
     if lines:
         report.assume(f"Titles are no readings: {named_lines(np.array(lines))}.")
@@ -91,16 +97,16 @@ class Header:
 
     @classmethod
     def find(cls, text: str, fits: Callable[[list[str]], bool]) -> Self | None:
-        """Return the first of the opening lines whose names, in lower case, fit."""
+        """Return the first of the opening lines whose names fit."""
         for number, line in enumerate(opening_lines(text), 1):
             separator = separator_of(line)
             names = cells_of(line, separator)
-            if fits([name.lower() for name in names]):
+            if fits(names):
                 return cls(number, separator, names)
         return None
 
     def position(self, name: str) -> int | None:
-        return next((at for at, each in enumerate(self.names) if each.lower() == name), None)
+        return next((at for at, each in enumerate(self.names) if squashed(each) == name), None)
 
     def columns(
         self, text: str, wanted: Sequence[int | None], report: Report

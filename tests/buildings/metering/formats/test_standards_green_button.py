@@ -93,11 +93,14 @@ def test_a_summary_changes_nothing():
     [
         SOLAR,
         feed(EXPORT[2], IMPORT[2], EXPORT[1], IMPORT[0], point(), IMPORT[1], EXPORT[0]),
+        feed(point(), IMPORT[0], EXPORT[0], EXPORT[1], IMPORT[1], IMPORT[2], EXPORT[2]).replace(
+            "/espi/1_1/resource", ""
+        ),
         unlinked(SOLAR),
         unlinked(feed(point(), IMPORT[1], IMPORT[0], IMPORT[2], EXPORT[1], EXPORT[0], EXPORT[2])),
         unlinked(feed(*IMPORT[1:], *EXPORT[1:])),
     ],
-    ids=["links", "shuffled", "order", "types first", "no meter readings"],
+    ids=["links", "shuffled", "another root", "order", "types first", "no meter readings"],
 )
 def test_each_block_finds_its_own_reading_type(content):
     assert (kw(content, channel="delivered"), kw(content, channel="export")) == ([1, 2], [4, 8])

@@ -115,6 +115,7 @@ def test_a_bad_value_is_named_by_its_record_or_left_out(value):
     ("content", "problem"),
     [
         ('{"results":\n[1, 2', "line 2: this is not valid JSON"),
+        ("// Readings\n" + json.dumps(RECORDS), "line 1: this is not valid JSON"),
         ("[" * 100_000, "nested too deeply"),
         ('{"a":' * 200 + "1" + "}" * 200, "nested too deeply"),
         ('[{"timestamp": "2025-06-01T00:00Z", "kw": 1, "kw": 2}]', "'kw' twice"),
@@ -123,7 +124,7 @@ def test_a_bad_value_is_named_by_its_record_or_left_out(value):
         ('{"error": true, "reason": "Latitude is out of range"}', "Latitude is out of range"),
         ('{"count": 0, "results": []}', "no list of times and numbers"),
     ],
-    ids=["cut", "deep lists", "deep objects", "twice", "odd", "uneven", "error", "empty"],
+    ids=["cut", "comment", "deep lists", "deep objects", "twice", "odd", "uneven", "error", "empty"],
 )
 def test_what_holds_no_readings_is_refused(content, problem):
     with pytest.raises(InputError, match=problem):

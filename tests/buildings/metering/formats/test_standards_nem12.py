@@ -96,6 +96,12 @@ def test_nulls_are_missing_and_not_zero():
     assert "Null intervals (quality N) are missing, not 0: 56 on lines 3, 4." in reading.assumptions
 
 
+def test_a_day_that_is_null_in_every_version_is_reported():
+    reading = read(nem12(stream(), day(quality="N"), day(quality="N"), day(date="20250116")))
+
+    assert "Null intervals (quality N) are missing, not 0: 48 on line 4." in reading.assumptions
+
+
 def test_forward_estimates_are_warned_of():
     assert "Forward estimates" in read(nem12(stream(), day(quality="E52"))).warnings[0]
 
@@ -139,6 +145,7 @@ def test_the_first_and_last_records_may_be_missing():
         lambda line: line.replace(",", "\t"),
         lambda line: '"' + line.replace(",", '","') + '"',
         lambda line: f'"{line}"',
+        lambda line: line.replace(",30,", ",30.00,").replace(",40,", ",40.00,"),
     ],
 )
 def test_a_spreadsheet_may_save_it_again(save):

@@ -195,11 +195,12 @@ def test_open_meteo_without_its_places_is_gmt_unless_told():
     starts = [reports(content, clock=clock)[0][0] for clock in ("", "local", "standard")]
 
     assert starts == ["2025-07-20T00:00", "2025-07-20T05:00", "2025-07-20T06:00"]
-    assert "GMT" in weather(content).assumptions[0]
+    assert "GMT" in weather(content).warnings[0]
 
 
-def test_a_meter_table_with_a_column_from_open_meteo_is_still_a_table():
-    content = table("time,load (kW),temperature_2m (°C)", "2025-07-20T00:00,3,5", "2025-07-20T01:00,4,6")
+@pytest.mark.parametrize("header", ["time,load (kW),temperature_2m (°C)", "DATE,kW,HourlyDryBulbTemperature"])
+def test_a_meter_table_with_a_column_of_weather_is_still_a_table(header):
+    content = table(header, "2025-07-20T00:00,3,5", "2025-07-20T01:00,4,6")
 
     assert read(content).series.values.tolist() == [3, 4]
 
@@ -234,6 +235,8 @@ def test_a_bad_report_is_named_or_left_out(content, problem):
     [
         (epw(("1999,7,1,1,0", 3), zone="CST"), "line 1: 'CST' is not a time zone"),
         (EPW.partition("\n")[2], "lost its LOCATION line"),
+        (OPEN_METEO.replace(",7200,", ",,"), "line 2: utc_offset_seconds is blank"),
+        (OPEN_METEO.replace("temperature_2m (°F)", "snow (cm)"), "no temperatures by the hour"),
         (json.dumps(reply(offset=99_999)), "no offset from UTC"),
         (
             json.dumps(reply(daily={"time": ["2025-01-20"], "temperature_2m_max": [4]})),
@@ -241,7 +244,7 @@ def test_a_bad_report_is_named_or_left_out(content, problem):
         ),
         (json.dumps(reply()).replace("[5, 14]", "[5]"), "2 times, but not as many"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_weather_that_cannot_be_placed_in_time_is_refused(content, problem):
     with pytest.raises(InputError, match=problem):

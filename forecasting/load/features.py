@@ -19,6 +19,7 @@ BASE_TEMP_C = 15.5
 DEGREES_PER_UNIT = 30  # Brings degrees to about the size of the load features, which share their penalty.
 DAY_FLAG = 0.2  # The same for flags.
 SHAPE_WEIGHT = 0.3
+MAX_SEASON_SHARE = 0.3  # Of the level. Far ahead no fit damps a freak spell of last year.
 YEAR_WEIGHT = 0.3  # Few training days have a year before them, so this is held back.
 
 Columns = dict[str, Floats]
@@ -105,7 +106,8 @@ class Features:
     def far_ahead_kw(self, days: int) -> tuple[Floats, Floats]:
         """Return the profile, and what last year adds to it."""
         profile_kw = self._profiles.ahead(days)[0]
-        return profile_kw, self._season_kw(profile_kw, days)
+        limit_kw = MAX_SEASON_SHARE * self.level_kw
+        return profile_kw, self._season_kw(profile_kw, days).clip(-limit_kw, limit_kw)
 
     def expected_temp_c(self, lead: Lead) -> Floats:
         """Return the forecast day's temperatures if they are known; the latest 24 hours' stand in."""

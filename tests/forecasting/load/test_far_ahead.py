@@ -51,3 +51,11 @@ def test_a_last_year_that_has_lately_been_wrong_counts_for_little():
     forecast = Forecaster(history_of(load_kw)).forecast(at(420), at(450))
 
     assert np.abs(forecast.kw - office(450, noise_kw=0).mean_over(forecast.grid)).mean() < 2
+
+
+def test_a_freak_spell_last_year_moves_it_only_so_far():
+    load_kw = changed(office(420), at(70), at(110), lambda kw: 10 * kw)
+
+    forecast = Forecaster(history_of(load_kw)).forecast(at(410), at(455))
+
+    assert forecast.kw.max() < 130

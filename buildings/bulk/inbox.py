@@ -17,6 +17,7 @@ from buildings.jobs.kinds import Save
 from buildings.jobs.models import Job
 from buildings.jobs.queue import enqueue
 from buildings.metering.formats.channels import Role
+from buildings.metering.formats.options import Question
 from buildings.portfolio.models import Building
 
 CHECK, IMPORT = "check inbox", "import from inbox"
@@ -24,6 +25,7 @@ MOST_WAITING = 100  # So that an upload from the Import page never queues behind
 _ONCE = datetime(2000, 1, 1, tzinfo=UTC)  # As a period, it lets each claim have only one job.
 _REPEAT_TROUBLE_AFTER = timedelta(hours=6)
 _SUMMARY_LETTERS = 220
+_HOW_TO_ANSWER = "Import it once on the Import page or with `flexdesk import`, and the answer is remembered."
 
 
 def check(inbox: Inbox, job: Job, now: datetime) -> Save:
@@ -63,8 +65,8 @@ def import_claim(inbox: Inbox, job: Job, now: datetime) -> Save:
     try:
         file = _read(claim, now)
     except InputError as error:
-        problem = str(error)
-        return lambda: _finish(inbox, claim, job, problem, [])
+        problem, asks = str(error), isinstance(error, Question) or isinstance(error.__cause__, Question)
+        return lambda: _finish(inbox, claim, job, problem, [_HOW_TO_ANSWER] * asks)
 
     def save() -> None:
         lines = []

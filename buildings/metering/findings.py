@@ -30,7 +30,7 @@ class Finding(NamedTuple):
 
 
 class Survey:
-    """Add a period's stretches in order, then call `close`."""
+    """Add a period's stretches in order, then call `close`, which puts the longest findings first."""
 
     def __init__(self, meter: Meter, start: datetime, end: datetime, now: datetime) -> None:
         self.findings: list[Finding] = []
@@ -59,7 +59,7 @@ class Survey:
     def close(self) -> None:
         if self._covered_until < self._end:
             self.findings.append(Finding(GAP, self._covered_until, self._end, is_filled=self._is_tail_filled))
-        self.findings.sort(key=lambda finding: -finding.start_minute)
+        self.findings.sort(key=lambda finding: (-finding.minutes, -finding.start_minute))
 
     @property
     def expected_minutes(self) -> int:

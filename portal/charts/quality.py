@@ -13,7 +13,7 @@ from forecasting.series.cleaning import Verdict
 from forecasting.series.grid import Floats, Grid, Ints, to_minute
 from forecasting.series.intervals import IntervalSeries
 from forecasting.series.runs import run_bounds
-from portal.charts.capacity import mark_present, offer_day_zooms
+from portal.charts.capacity import mark_present
 from portal.charts.figures import Figure, TimeChart, colour, numbers, wall_clock
 from portal.ui.focus import Focus
 
@@ -28,6 +28,7 @@ _SPIKES = {
     Verdict.IMPOSSIBLE: ("Impossible", "below", "triangle-up"),
 }
 _FILLS = ("Filled", "scheduled", "circle-open")
+_CROWD = 100  # More marks of one kind are drawn small, or they would hide the line.
 _HEADROOM = 0.1  # Of the kept readings' range.
 
 
@@ -65,8 +66,8 @@ class QualityChart:
         chart.line("Cleaned", self._means(Verdict.KEPT), "actual" if is_load else "temperature", width=1.25)
         for verdict, (name, meaning, dash) in _RUNS.items():
             chart.line(name, self._means(verdict), meaning, width=3 if dash == "solid" else 1.5, dash=dash)
-        mark_present(chart, focus)
-        offer_day_zooms(chart, self._grid, focus)
+        if not focus.is_historic:
+            mark_present(chart, focus)
         if not (figure := chart.figure()):
             return None
         drawn = np.concatenate([self._low, self._high, *map(self._means, self._sums), [0.0] * is_load])
@@ -103,14 +104,15 @@ class QualityChart:
         """A spike is drawn at the edge, or it would flatten all else. Its label has the true value."""
         name, meaning, symbol = look
         room = _HEADROOM * (high - low or 1)
-        outline = {"color": colour(meaning), "width": 1.5}
+        size = 8 if len(points) <= _CROWD else 3
+        outline = {"color": colour(meaning), "width": size / 5}
         return {
             "name": name,
             "x": wall_clock(points.start_minutes, zone),
             "y": numbers(points.values.clip(low - room, high + room)),
             "customdata": numbers(points.values),
             "mode": "markers",
-            "marker": {"symbol": symbol, "size": 8, "color": colour(meaning), "line": outline},
+            "marker": {"symbol": symbol, "size": size, "color": colour(meaning), "line": outline},
             "hovertemplate": f"%{{customdata:,.4~r}} {self._meter.unit}",
         }
 

@@ -94,13 +94,13 @@ def _finding_table(meter: Meter, findings: list[Finding], zone: str) -> Table:
         Column("", "end", lambda finding: at(finding.end_minute)),
         Column("Found", "kind", show=lambda finding: cells.badge(_LABELS[finding.kind])),
         Column("Lasted", "minutes", show=lambda finding: _length(finding.minutes)),
-        Column("Largest reading", "value", show=value),
+        Column("Reading", "value", show=value),
         Column("", "reading_count"),
         Column("Cleaning", "cleaning", _action),
     ]
     empty = "No gaps, and cleaning changed nothing in these days."
     return Table(
-        "findings", "Gaps and dropped readings", columns, findings, empty, page_size=15, sortable=True
+        "findings", "Gaps and dropped readings", columns, findings, empty, page_size=10, sortable=True
     )
 
 

@@ -34,6 +34,8 @@ class Command(FlexdeskCommand):
         now, deadline = timezone.now(), time.monotonic() + OUTLOOKS_UNTIL_SECONDS
         files = read_folder(options["portfolio"], now)
         for file in files:
+            for assumption in file.assumptions:
+                self.report(f"Note: {file.site.site}: {assumption}")
             for warning in file.warnings:
                 self.report(f"Warning: {file.site.site}: {warning}")
         changes = store_folder(files, now)

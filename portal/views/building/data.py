@@ -26,7 +26,7 @@ from portal.ui.tables import Column, Table, time_column
 from portal.ui.weather import weather_section
 
 _USUAL_DAYS = 14
-_PERIODS = {"2 weeks": _USUAL_DAYS, "3 months": 91, "Year": 365}
+_PERIODS = {"Day": 1, "2 weeks": _USUAL_DAYS, "3 months": 91, "Year": 365}
 _LIVE_UP_TO_DAYS = 91  # Longer periods cost more to survey, and barely change in half a minute.
 _FINEST_CHART_MINUTES = 15
 
@@ -119,7 +119,7 @@ def _meter_table(building: Building, meters: list[Meter], now: datetime) -> Tabl
 
 def _import_table(building: Building) -> Table:
     columns = [
-        Column("File", "source"),
+        Column("File", "source", show=lambda batch: cells.link(batch.source, "import", batch.pk)),
         time_column("Imported", "imported_at", lambda batch: building.timezone),
         Column("New readings", "reading_count"),
     ]

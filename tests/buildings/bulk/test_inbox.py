@@ -6,6 +6,7 @@ import pytest
 from buildings.bulk.folders import Inbox
 from buildings.bulk.inbox import CHECK, IMPORT
 from buildings.errors import InputError
+from buildings.imports.service import import_file
 from buildings.jobs.kinds import Queue, job_kinds
 from buildings.jobs.models import Job
 from buildings.jobs.queue import enqueue
@@ -104,6 +105,18 @@ def test_a_bad_file_fails_at_once_with_its_cause_and_stops_no_other(inbox, mill,
     )
     assert "line 4" in failed.error
     assert "line 4" in note(inbox / "_failed")
+
+
+def test_a_question_is_answered_once_and_then_remembered(inbox, mill, work):
+    drop(inbox / "mill" / "a.csv", one_meter(500, "timestamp,value"))
+    work()
+    assert "the answer is remembered" in note(inbox / "_failed")
+
+    import_file(mill, one_meter(500, "timestamp,value").encode(), "a.csv", now=NOW, choices={"unit": "W"})
+    drop(inbox / "mill" / "b.csv", one_meter(600, "timestamp,value"))
+    work()
+
+    assert set(stored(mill).values) == {0.6}
 
 
 def test_readings_that_do_not_fit_the_history_are_refused(inbox, mill, work):

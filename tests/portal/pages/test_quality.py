@@ -49,8 +49,8 @@ def read_back(content, **options):
 
 
 def findings(client, **query):
-    rows = csv_rows(client.get(DATA, {"download": "findings"} | query))
-    return [(row["kind"], int(row["minutes"]) // 60, row["cleaning"]) for row in reversed(rows)]
+    rows = csv_rows(client.get(DATA, {"download": "findings", "sort": "start"} | query))
+    return [(row["kind"], int(row["minutes"]) // 60, row["cleaning"]) for row in rows]
 
 
 def test_each_trouble_is_listed_with_what_cleaning_did(admin_client):
@@ -122,6 +122,11 @@ def test_a_change_of_interval_is_no_gap_and_silence_is_one(admin_client):
     send(building, NOW - 2 * DAY + HOUR / 2, NOW - DAY, minutes=5)
 
     assert findings(admin_client) == [("gap", 24, "Left empty")]
+    meter = building.meters.get()
+    np.testing.assert_array_equal(
+        read_back(exported(admin_client, meter, "raw")).minutes,
+        blocks.read(meter, NOW - 31 * DAY, NOW).minutes,
+    )
 
 
 def test_a_temperature_sensors_marks_for_no_reading_are_dropped(admin_client):

@@ -160,6 +160,8 @@ def _nothing_fits(channels: Sequence[Channel], options: Options, file_name: str)
         return InputError(f"{file_name} has times but no readings.")
     if not options.weather and any(channel.role == Role.TEMPERATURE for channel in channels):
         return InputError(f"{file_name} holds temperatures and no load. Read it as weather, with --weather.")
+    if options.weather and all(channel.unit or channel.role == Role.OTHER for channel in channels):
+        return InputError(f"{file_name} holds load and no temperatures. Leave out --weather.")
     return _which(
         f"Nothing in {file_name} is named as {'a temperature' if options.weather else 'load'}.", channels
     )

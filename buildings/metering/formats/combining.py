@@ -29,7 +29,12 @@ def _joined(parts: list[Channel], weather: bool, file_name: str) -> Reading:
         problem = f"{file_name} has different readings for the same times in {len(parts)} places."
         raise Question(problem, "channel", [part.full_name for part in parts])
     said = f"Joined {len(parts)} parts: {', '.join(quoted(part.part) for part in parts[:6])}."
-    return _merged(readings, parts[0].name, series, said)
+    joined = _merged(readings, parts[0].name, series, said)
+    if reports := [reading.observations for reading in readings if reading.observations]:
+        moments, temp_c = (np.concatenate(each) for each in zip(*reports, strict=True))
+        order = np.argsort(moments, kind="stable")
+        joined = replace(joined, observations=(moments[order], temp_c[order]))
+    return joined
 
 
 def _added(readings: list[Reading], file_name: str) -> Reading:

@@ -21,6 +21,7 @@ from buildings.metering.formats.text import decode
 from buildings.portfolio.validators import check_timezone
 
 _OTHERS_NAMED = 6
+_ROWS_TO_RECOGNISE = 20
 
 Opener = Callable[[], tuple[str, list[Channel]]]  # Gives a part's format and its channels.
 
@@ -109,4 +110,9 @@ def _open_text(held: list[bytes], options: Options, report: Report) -> tuple[str
 
 
 def _open_sheet(sheet: Sheet, options: Options, report: Report) -> tuple[str, list[Channel]]:
+    # A standard file may have been saved from a spreadsheet, and its fixed clock still holds.
+    first_rows = sheet.as_csv(_ROWS_TO_RECOGNISE)
+    for standard in STANDARDS:
+        if standard.recognises(first_rows):
+            return standard.name, standard.channels(sheet.as_csv(len(sheet.lines)), options, report)
     return "Workbook", table_channels(sheet, options, report)

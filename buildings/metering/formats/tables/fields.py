@@ -105,7 +105,7 @@ def _is_identifier(layout: Layout, at: int) -> bool:
     )
     is_one_of_many_meters = len(texts) > 10 and bool(re.search(r"\d", header))
     return (
-        (is_long and len(texts) < min(len(layout.rows) / 2 + 1, MAX_TEXTS))
+        (is_long and (words.TIME(header) or len(texts) < min(len(layout.rows) / 2 + 1, MAX_TEXTS)))
         or (is_named and not says_reading and not is_one_of_many_meters)
         or words.fold(header) in ("channel", "register", "kanal", "canal")
     )

@@ -1,5 +1,7 @@
 """A table as columns of text, whatever file it came from."""
 
+import csv
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -27,6 +29,11 @@ class Sheet:
 
     def row(self, row: int) -> list[str]:
         return [column[row] for column in self.columns]
+
+    def as_csv(self, rows: int) -> str:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(map(self.row, range(min(rows, len(self.lines)))))
+        return text.getvalue()
 
     def transposed(self, first_row: int) -> "Sheet":
         """Return the rows from this one on as columns, under the rows before it."""

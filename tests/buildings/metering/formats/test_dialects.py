@@ -252,3 +252,31 @@ def test_a_few_missing_rows_are_not_a_change_of_interval():
     readings = rows(table("start,kWh", *(f"2025-01-20 {n // 4}:{n % 4 * 15:02},1" for n in quarters)))
 
     assert {(length, kw) for _, length, kw in readings} == {(15, 4)}
+
+
+def test_a_second_column_of_times_is_no_channel():
+    content = with_values("epoch;value", "1737378000;6", "1737378900;10", "1737379800;4938")
+
+    assert rows(content, unit="kW") == READINGS
+
+
+def test_a_standard_file_saved_as_a_workbook_keeps_its_fixed_clock():
+    records = [
+        [100, "NEM12", 202501210000, "A", "B"],
+        [200, "NMI0000001", "E1", "E1", "E1", "N1", "M1", "kWh", 30],
+        [300, 20250120, *[1.5] * 48, "A"],
+        [900],
+    ]
+
+    assert rows(workbook(Readings=records), "Australia/Sydney")[0] == ("2025-01-19 14:00", 30, 3)
+
+
+def test_weather_in_several_files_keeps_every_report():
+    days = {
+        f"day{day}": table(
+            "time,temp_c", *(f"2025-01-{day} {clock},5" for clock in ("9:00", "9:52", "10:07"))
+        )
+        for day in (20, 21)
+    }
+
+    assert len(read(zipped(**days), weather=True).observations[0]) == 6

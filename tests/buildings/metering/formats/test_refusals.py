@@ -123,7 +123,11 @@ def test_a_unit_that_was_asked_for_wins_with_a_warning():
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"unit": "therms"}, "not a unit of load"), ({"timezone": "Mars"}, "Unknown time zone")],
+    [
+        ({"unit": "therms"}, "not a unit of load"),
+        ({"timezone": "Mars"}, "Unknown time zone"),
+        ({"weather": True}, "Leave out --weather"),
+    ],
 )
 def test_a_bad_option_is_named(options, message):
     with pytest.raises(InputError, match=message):

@@ -31,12 +31,10 @@ def meters_in_order(building: Building) -> list[Meter]:
     return [meters[kind] for kind in Meter.Kind.values if kind in meters]
 
 
-def meter_chart(
-    meter: Meter, grid: Grid, focus: Focus, *, with_forecast: bool = True, with_persistence: bool = False
-) -> MeterChart:
+def meter_chart(meter: Meter, grid: Grid, focus: Focus, *, with_persistence: bool = False) -> MeterChart:
     is_load = meter.kind != Meter.Kind.TEMPERATURE
     metered = blocks.read(meter, grid.start, grid.end).mean_over(grid)
-    forecast = forecast_over(meter, grid) if with_forecast and is_load else None
+    forecast = forecast_over(meter, grid) if is_load else None
     chart = TimeChart(grid, focus.zone, str(meter) if is_load else "Outdoors", meter.unit, from_zero=is_load)
     if forecast:
         chart.band("Forecast range, p10 to p90", forecast.p10_kw, forecast.p90_kw, "range")

@@ -83,6 +83,7 @@ READING = Words("reading read lectura lettura releve leitura")  # Beside usage, 
 OTHER = Words(
     "€ $ £ % eur gbp usd chf aud sek nok dkk pln cent* ct pence cost* price* charge* credit amount_due rate "
     "*preis* *kosten betrag prix cout montant precio coste importe prezzo prijs pris hinta cena "
+    "minutes duration resolution "
     "status* *status qualit* flag* estimated laatu calidad kwaliteit etat volt* spannung tension current amp* "
     "strom_a factor pf cos frequen* hz humid* wind* pressure co2 carbon gas water row weekday week season tariff dst"
 )

@@ -92,7 +92,7 @@ def _is_identifier(layout: Layout, at: int) -> bool:
     if load_units_in(header):
         return False
     texts = layout.texts_of(at)
-    if not all(text.isdigit() for text in texts):
+    if not all(re.fullmatch(r"\w[\w -]*" if words.METER(header) else r"\d+", text) for text in texts):
         return all(re.fullmatch(r"\d+\.\d+\.\d+", text) for text in texts)  # An OBIS code.
     if not header and at < layout.anchor:
         return True

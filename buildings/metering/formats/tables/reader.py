@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -86,6 +86,17 @@ class _Table:
                 channels[position] = replace(channel, name=f"{channel.name} #{seen[channel.name]}")
         return channels
 
+    @cached_property
+    def _ids_in_preamble(self) -> list[str]:
+        """Return what stands after a label such as "Meter number", in a file of one meter."""
+        if len({group.meter for group in self._groups}) > 1:
+            return []
+        rows = (
+            [part.strip() for cell in row[:4] for part in cell.split(":") if part.strip()]
+            for row in self._layout.preamble
+        )
+        return [cells[1] for cells in rows if len(cells) > 1 and words.METER(cells[0])]
+
     def _has_numbers(self, group: Group, field: Field) -> bool:
         rows = self._layout.rows[group.positions]
         return any((self._layout.sheet.columns[at].kinds[rows] == Kind.NUMBER).any() for at in field.columns)
@@ -123,7 +134,7 @@ class _Table:
             role = Role.OTHER
         read = partial(self._read, group, field, name, unit, statements)
         is_idle = role == Role.EXPORT and self._is_idle(group, field)
-        labels = (header, *group.labels)
+        labels = (header, *group.labels, *self._ids_in_preamble)
         return Channel(
             name,
             role,

@@ -72,6 +72,11 @@ class Timing:
         stamp = self._stamp(seconds[good])
         seconds, minutes = self._lengths(seconds, stamp)
         if (seconds[good] % 60).any():
+            steps = np.abs(np.diff(seconds[good]))
+            if 2 * ((steps > 0) & (steps < 45)).sum() > len(steps):
+                raise self._report.error(
+                    "its readings are only seconds apart. Average them to a minute or more."
+                )
             self._report.assume("Times are rounded to the minute.")
         if stamp == "end" and minutes is None and (seconds[good] % 300 == 240).all() and len(seconds) > 1:
             seconds = seconds + 60  # 00:14 is the last minute of the interval that ends at 00:15.

@@ -188,3 +188,17 @@ def test_temperatures_beside_load(header, cell):
     content = table(f"start,kW,{header},Dew point temperature", *(f"{hour},1,{cell},3" for hour in HOURS))
 
     assert (values(content), values(content, weather=True)) == ([1] * 24, [10] * 24)
+
+
+def test_meter_ids_may_be_numbers_and_text():
+    content = BY_ROW.replace("meter", "Meter ID").replace("North", "1900012345678").replace("South", "X-99")
+
+    assert values(content, channel="1900012345678") == [1] * 24
+
+
+@pytest.mark.parametrize("preamble", ["MPAN:,1900012345678", "Meter number: 1900012345678"])
+def test_a_meter_id_in_the_preamble_names_the_channel(preamble):
+    assert (
+        values(table(preamble, "start,kW", *(f"{hour},1" for hour in HOURS)), channel="1900012345678")
+        == [1] * 24
+    )

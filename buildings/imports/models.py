@@ -36,6 +36,8 @@ class Record(Instructions):
     batch = models.OneToOneField(Import, models.CASCADE, primary_key=True, related_name="record")
     to_remember = models.JSONField(default=dict)  # Its choices, and earlier ones that it had no need of.
     timezone = models.CharField(max_length=64)
+    channel = models.TextField(default="")
+    unit = models.CharField(max_length=10, default="")
     misstated_unit = models.CharField(
         max_length=10, blank=True
     )  # What the file said, where that was overruled.

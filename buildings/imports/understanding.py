@@ -23,7 +23,7 @@ _KIND_OF_COLUMN = {
     "temp_c": Meter.Kind.TEMPERATURE,
 }
 # A file may settle these for itself, so it is first read without what is remembered of them.
-_FILE_GOES_FIRST = ("unit", "stamp", "date_order", "decimal")
+_FILE_GOES_FIRST = ("unit", "stamp", "date_order", "decimal", "values")
 _CHANNELS_OFFERED = 500
 
 
@@ -37,7 +37,7 @@ class Target:
         return self.building.meters.filter(kind=kind, appliance=self.appliance, is_estimate=False).first()
 
     def last_record(self) -> Record | None:
-        kinds = ["", Meter.Kind.TOTAL] if self.kind in (None, Meter.Kind.TOTAL) else [self.kind]
+        kinds = ["", Meter.Kind.TOTAL] if self.kind in (None, Meter.Kind.TOTAL) else [str(self.kind)]
         standing = Record.objects.filter(batch__building=self.building, batch__undone_at=None)
         return standing.filter(kind__in=kinds, appliance=self.appliance).order_by("batch_id").last()
 
@@ -81,6 +81,8 @@ def understand(
         option: text for option, text in memory.items() if option in _FILE_GOES_FIRST and option not in used
     }
     more = {option: text for option, text in unused.items() if wording.was_guessed(option, found.assumptions)}
+    if last and "values" in unused and found.main.channel == last.channel:
+        more["values"] = unused["values"]
     notes = []
     if last and "unit" in unused and found.main.unit == last.misstated_unit:
         more["unit"] = unused["unit"]  # The same wrong label as last time. The reader warns of it.
@@ -93,7 +95,7 @@ def understand(
         found = _read(source, target, used | chosen)
     if used:
         listed = "; ".join(wording.described(option, text) for option, text in used.items())
-        notes.append(f"Remembered from this meter's last import: {listed}.")
+        notes.append(f"{wording.REMEMBERED}: {listed}.")
     made, to_remember = used | chosen, memory | chosen
     if found.timezone == target.building.timezone:  # So that it follows the building's.
         made.pop("timezone", None)
@@ -112,9 +114,7 @@ def _read_with_answers(
             return _read(source, target, used | chosen)
         except Question as question:
             if question.option == "channel" and "channel" in used:  # This file has other channels.
-                for option in ("channel", "values"):
-                    used.pop(option, None)
-                    memory.pop(option, None)
+                del used["channel"], memory["channel"]
             elif question.option in memory and question.option not in used:
                 used[question.option] = memory[question.option]
             else:

@@ -33,14 +33,18 @@ CHOICE_NAMES = {
     "skip_bad_rows": {"no": "Refuse the file", "yes": "Leave them out, and list them"},
 }
 
+REMEMBERED = "Remembered from this meter's last import"
+
 _FLAGS = [
     (r"use --stamp (start|end)", r"set “Each time marks” to the \1"),
-    (r"use --clock standard", "say so under “The meter's clock”"),
+    (r"use --clock (local or --clock )?standard", "say so under “The meter's clock”"),
     (r" with --skip-bad-rows", ""),
+    (r"use --values register", "set “Each value is” to a running total"),
+    (r"Leave out --weather", "Say which load it measures"),
     (r"Give --unit", "Choose"),
     (r"Read it as weather, with --weather", "Say that it measures outdoor temperature"),
     (r"with --channel", "by choosing its channel"),
-    (r"(?<= )--(channel|unit|stamp|decimal|values|clock|timezone)\b", r"the option \1"),
+    (r"(?<= )--(channel|unit|stamp|decimal|values|clock|timezone)\b", r"\1"),
 ]
 _OVERRULED_UNIT = re.compile(r"The file says (\w+), but it is read as")
 _GUESSES = {"stamp": "Times mark each interval's", "decimal": "marks decimals and not thousands"}
@@ -49,7 +53,7 @@ _GUESSES = {"stamp": "Times mark each interval's", "decimal": "marks decimals an
 def plain(text: str) -> str:
     for flag, words in _FLAGS:
         text = re.sub(flag, words, text)
-    return text[:1].upper() + text[1:] if text.startswith("these ") else text
+    return text
 
 
 def described(option: str, choice: str) -> str:
@@ -60,6 +64,12 @@ def described(option: str, choice: str) -> str:
 def overruled_unit(warnings: Iterable[str]) -> str:
     """Return the unit that the file gave for itself, if the reader was told another."""
     return next((found[1] for text in warnings if (found := _OVERRULED_UNIT.match(text))), "")
+
+
+def zone_used(timezone: str, assumptions: Iterable[str]) -> str:
+    """The reader names the zone that it was given only where it needed one."""
+    is_named = any(timezone in text for text in assumptions if not text.startswith(REMEMBERED))
+    return timezone if is_named else "As the file states"
 
 
 def was_guessed(option: str, assumptions: Iterable[str]) -> bool:

@@ -9,6 +9,7 @@ from buildings.alerts.models import Alert
 from buildings.forecasts.rewinding import forget_forecasts
 from buildings.jobs.queue import enqueue
 from buildings.metering.models import Meter
+from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building
 from buildings.schedules import triggers
 from buildings.schedules.models import PromiseCount, Schedule
@@ -46,7 +47,7 @@ def rewind(building: Building, *, since: datetime, old_clock: datetime, wholly: 
 
 
 def ask_for_plan_and_outlook(building: Building, now: datetime) -> None:
-    if building.meters.filter(kind=Meter.Kind.TOTAL).exclude(readings_end=None).exists():
+    if Meter.Kind.TOTAL in meters_of(building):
         triggers.request_plan(building, now)
         triggers.request_outlook(building, now)
 
@@ -54,6 +55,8 @@ def ask_for_plan_and_outlook(building: Building, now: datetime) -> None:
 def _drop_schedules(building: Building, after: datetime | None) -> None:
     unpromised = building.schedules.exclude(_PROMISED)
     dropped = unpromised.filter(origin__gt=after) if after else unpromised
+    if not building.is_historic and Meter.Kind.TOTAL in meters_of(building):
+        dropped = dropped.filter(overrides=None)  # The next plan rewrites these, and keeps staff's figures.
     drafted = set(dropped.filter(frozen_at=None).values_list("programme", "day"))
     dropped.delete()
     for programme_id, day in sorted(drafted):  # The other buildings' shares leant on these.

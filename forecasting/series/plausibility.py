@@ -16,7 +16,8 @@ FACTORS = (2, 4, 12, 60, 250, 500, 1000, 2000, 4000)  # What a wrong unit does, 
 _LONGEST_SHIFT_HOURS = 14
 _FEWEST_OVERLAP_HOURS = 12
 _WEEK_HOURS = 168
-_NEAREST_DAYS = 28
+_LEVEL_DAYS = 14
+_SHAPE_DAYS = 20  # Weekdays.
 _FEWEST_HISTORY_DAYS = 7
 _FEWEST_SHAPE_DAYS = 4
 
@@ -141,7 +142,7 @@ def _is_weekend(days: pd.DataFrame) -> np.ndarray:
 
 def _level_factor(new_days: pd.DataFrame, old_days: pd.DataFrame) -> float | None:
     """A wrong unit scales base, mean and peak alike, from the first day. Weather and holidays do not."""
-    new, old = _nearest(new_days, old_days, 14), _nearest(old_days, new_days, 14)
+    new, old = _nearest(new_days, old_days, _LEVEL_DAYS), _nearest(old_days, new_days, _LEVEL_DAYS)
     usual_kw = np.zeros((len(new), 3))
     for weekend in (False, True):
         alike = old[_is_weekend(old) == weekend]
@@ -167,10 +168,8 @@ def _shape_shift_hours(new_days: pd.DataFrame, old_days: pd.DataFrame) -> int:
     new_days, old_days = new_days[~_is_weekend(new_days)], old_days[~_is_weekend(old_days)]
     if min(len(new_days), len(old_days)) < _FEWEST_SHAPE_DAYS:
         return 0
-    new, old = (
-        _steps(_nearest(days, other, _NEAREST_DAYS * 5 // 7))
-        for days, other in ((new_days, old_days), (old_days, new_days))
-    )
+    first_days = _nearest(new_days, old_days, _SHAPE_DAYS)
+    new, old = _steps(first_days), _steps(_nearest(old_days, new_days, _SHAPE_DAYS))
     shifts = sorted(range(-11, 13), key=abs)
     usual = old.mean(axis=0)
     rolled = np.array([np.roll(usual, shift) for shift in shifts])
@@ -178,7 +177,16 @@ def _shape_shift_hours(new_days: pd.DataFrame, old_days: pd.DataFrame) -> int:
     best = int(misfits.argmin())
     days_agreeing = ((new @ rolled[best]) > (new @ usual)).mean()
     is_clear = misfits[best] < min(0.15, misfits[0] / 3) and misfits[0] > 0.15 and days_agreeing >= 0.75
-    return shifts[best] if is_clear else 0
+    if not is_clear:
+        return 0
+    # Some timers ignore summer time, and then it kept these same hours a year ago.
+    year_ago = old_days[old_days.index.isin(pd.DatetimeIndex(first_days.index) - pd.Timedelta(weeks=52))]
+    if (
+        len(year_ago) >= _FEWEST_SHAPE_DAYS
+        and _misfit(new.mean(axis=0), _steps(year_ago).mean(axis=0)) < misfits[0] / 2
+    ):
+        return 0
+    return shifts[best]
 
 
 def _steps(days: pd.DataFrame) -> Floats:

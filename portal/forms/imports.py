@@ -63,12 +63,12 @@ class UploadForm(forms.Form):
 class CorrectionForm(forms.Form):
     """Every option of the reader. One that it has asked about is `asked`, and the rest are `others`."""
 
-    def __init__(self, upload: Upload, remembered: dict[str, str], *args: Any) -> None:
+    def __init__(self, upload: Upload, remembered: dict[str, str], data: Any = None) -> None:
         self._upload = upload
         self._appliances = {f"appliance-{each.pk}": each for each in upload.building.appliances.all()}
         kind = "" if upload.kind == Meter.Kind.TOTAL else upload.kind
         measures = f"appliance-{upload.appliance_id}" if upload.appliance_id else kind
-        super().__init__(*args, initial=upload.choices | {"measures": measures})
+        super().__init__(data, initial=upload.choices | {"measures": measures})
         appliances = [(key, f"Appliance: {each}") for key, each in self._appliances.items()]
         self._add("measures", "What it measures", [*_KINDS, *appliances], appliances)
         for option, label in OPTION_NAMES.items():

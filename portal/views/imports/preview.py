@@ -6,7 +6,7 @@ from typing import Any
 
 from buildings.imports.models import Upload
 from buildings.imports.previews import ROWS_LISTED, MeterPreview, Preview
-from buildings.imports.wording import plain
+from buildings.imports.wording import plain, zone_used
 from buildings.metering.models import Meter
 from forecasting.series.grid import from_minute
 from portal.charts.preview import average_day_chart, preview_chart
@@ -91,7 +91,7 @@ def _facts(preview: Preview, zone: str) -> list[tuple[str, str, bool]]:
         ("Unit", ", ".join(dict.fromkeys(units)) + register, "unit" in preview.remembered),
         (
             "Time zone",
-            f"{preview.timezone}, unless the file states its own",
+            zone_used(preview.timezone, preview.assumptions),
             "timezone" in preview.remembered,
         ),
         ("Interval", f"{' or '.join(map(str, intervals[:6]))} min", False),
@@ -114,17 +114,18 @@ def _meter(upload: Upload, meter: MeterPreview, zone: str) -> dict[str, Any]:
         Column(f"In this file, {unit}", f"new_{suffix}", itemgetter(2)),
     ]
     energy = f", from {_energy(meter.changed_from_kwh)} to {_energy(meter.changed_to_kwh)} in all" * is_load
-    listed = {"page_size": 5, "folds": False}
     is_averaged = meter.chart_minutes > meter.interval_minutes[0]
     return {
         "kind": meter.kind,
         "title": title,
         "figure": preview_chart(meter, zone),
         "note": f"Each point is the mean of {_length(meter.chart_minutes)}." if is_averaged else "",
-        "gaps": Table(f"gaps-{meter.kind}", f"{title}: gaps", gap_columns, meter.gaps, **listed),
+        "gaps": Table(
+            f"gaps-{meter.kind}", f"{title}: gaps", gap_columns, meter.gaps, page_size=5, folds=False
+        ),
         "gaps_note": f"{_first('longest', meter.gap_count)} A gap erases nothing that is stored.",
         "changes": Table(
-            f"changes-{meter.kind}", f"{title}: what would change", change_columns, meter.changes, **listed
+            f"changes-{meter.kind}", f"{title}: what would change", change_columns, meter.changes, page_size=5
         ),
         "changes_note": (
             f"{counted(meter.changed_count, 'reading')}{energy}. {_first('largest', meter.changed_count)} "

@@ -12,7 +12,7 @@ from buildings.errors import InputError
 from buildings.imports import uploads
 from buildings.imports.aftermath import Stage, stage_of
 from buildings.imports.service import may_change, undo_import
-from buildings.imports.wording import CHOICE_NAMES, OPTION_NAMES, plain
+from buildings.imports.wording import CHOICE_NAMES, OPTION_NAMES, plain, zone_used
 from buildings.metering.models import Import, Meter, ReadingBlock
 from portal.ui.formatting import counted
 from portal.ui.guards import signed_in
@@ -42,10 +42,11 @@ def record(request: HttpRequest, pk: int) -> HttpResponse:
         context |= {
             "measured": measured(kept),
             "period": days_between(kept.start, kept.end, batch.building.timezone),
+            "zone": zone_used(kept.timezone, kept.assumptions),
             "choices": [
                 (OPTION_NAMES[option], CHOICE_NAMES.get(option, {}).get(text, text))
                 for option, text in kept.choices.items()
-                if option in OPTION_NAMES and option != "timezone"
+                if option in OPTION_NAMES and option not in ("timezone", "channel", "unit")
             ],
             "warnings": [plain(text) for text in kept.warnings],
             "assumptions": [plain(text) for text in kept.assumptions],

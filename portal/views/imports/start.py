@@ -68,7 +68,7 @@ def _table(rows: QuerySet[Import], user: User) -> Table:
         Column("Status", "status", _status, lambda row: cells.badge(_status(row))),
         time_column("", "undone_at", lambda row: row.building.timezone),
         Column("", "undone_by", lambda row: str(row.undone_by or "")),
-        Column("Undo", "", show=undo_link),
+        Column("Action", "", show=undo_link),
     ]
     return Table("imports", "Imports", columns, rows, "Nothing has been imported yet.", page_size=15)
 

@@ -101,6 +101,6 @@ def _page(request: HttpRequest, upload: Upload, form: CorrectionForm) -> HttpRes
         "steps": steps(done_counts.get(Upload.State(upload.state), 0)),
         "is_slow": timezone.now() - upload.changed_at > _SLOW_AFTER,
     }
-    if upload.state == Upload.State.READY:
+    if upload.state == Upload.State.READY and upload.preview:
         context |= preview_context(upload, Preview.from_json(upload.preview))
     return page(request, "imports/upload.html", context)

@@ -131,3 +131,14 @@ def test_a_file_from_the_future_leaves_nothing_behind(office):
     with pytest.raises(InputError, match="future"):
         bring(office, days_csv(1, -1))
     assert not np.any([office.meters.exists(), office.imports.exists(), StoredFile.objects.exists()])
+
+
+def test_a_remembered_register_holds_only_for_the_same_channel(office):
+    def two_hours(header, day):
+        return f"Time,{header}\n2025-06-0{day} 09:00,100\n2025-06-0{day} 10:00,103\n".encode()
+
+    bring(office, two_hours("Meter (kWh)", 1), choices={"values": "register"})
+    bring(office, two_hours("Meter (kWh)", 2))
+    bring(office, two_hours("Used (kWh)", 3))
+
+    assert stored(office).values.tolist() == [3, 3, 100, 103]

@@ -32,7 +32,10 @@ def building_list(request: HttpRequest) -> HttpResponse:
         Column("Site id", "site"),
         Column("Time zone", "timezone"),
         Column("Use", "use"),
-        *(Column("", field) for field in ("country", "subdivision", "latitude", "longitude", "simulated")),
+        *(
+            Column("", field)
+            for field in ("meter_id", "country", "subdivision", "latitude", "longitude", "simulated")
+        ),
         Column("Alerts on a deviation of", "", show=_tolerances),
         *(
             Column("", field)

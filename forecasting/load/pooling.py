@@ -10,11 +10,12 @@ from forecasting.load.bands import ERROR_DAYS, MIN_ERROR_DAYS, band_offsets_kw, 
 from forecasting.series.averages import or_else
 from forecasting.series.calendars import Calendar, DayKind
 from forecasting.series.days import wall_minutes
-from forecasting.series.grid import MINUTES_PER_DAY, Floats, Ints, from_minute, local_day
+from forecasting.series.grid import MINUTES_PER_DAY, Flags, Floats, Ints, from_minute, local_day
 
 SUM = "sum"
 # A past day counts once this share of the sites has an error for it. The rest count as on forecast.
 MIN_SITE_SHARE = 0.75
+IN_STEP_SHARES = (0.85, 0.99)  # Of the sites' errors, what is left in their sum.
 
 
 class Pool:
@@ -29,6 +30,7 @@ class Pool:
             "offsets_kw": np.zeros((2, 0)),
             "untested_offsets_kw": np.zeros((2, 0)),
             "errors_kw": np.zeros((ERROR_DAYS, 0)),
+            "error_sizes_kw": np.zeros(0),
             "error_sites": np.zeros((ERROR_DAYS, 0), np.int32),
         }
 
@@ -44,6 +46,7 @@ class Pool:
         totals["offsets_kw"][:, at] += offsets_kw
         totals["untested_offsets_kw"][:, at] += offsets_kw * ~tested
         totals["errors_kw"][:, at] += np.where(known & tested, past_errors_kw, 0)
+        totals["error_sizes_kw"][at] += np.where(known & tested, np.abs(past_errors_kw), 0).sum(axis=0)
         totals["error_sites"][:, at] += known & tested
 
     def rows(self, calendar: Calendar, minutes: int) -> Rows:
@@ -71,17 +74,25 @@ class Pool:
         for first, stop in pairwise([0, *breaks, len(days)]):
             day = days[first]
             like_days = working[day : day + ERROR_DAYS] == working[day + ERROR_DAYS]
-            own_kw = np.array(band_offsets_kw(errors_kw[:, first:stop], like_days, max(60 // minutes, 1)))
-            # The sites' bands give the shape, and the summed errors how much of it the sum needs.
-            # Alone, that held too seldom, and the errors' own band was too wide.
-            shape_kw = np.abs(self._totals["offsets_kw"] - self._totals["untested_offsets_kw"])[
-                :, None, first:stop
-            ]
-            guided_kw = guided_offsets_kw(
-                errors_kw[:, first:stop], shape_kw.repeat(ERROR_DAYS + 1, axis=1), own_kw
-            )
-            offsets_kw[:, first:stop] = (own_kw + guided_kw) / 2
+            part = slice(first, stop)
+            offsets_kw[:, part] = self._offsets_kw(part, errors_kw[:, part], like_days, max(60 // minutes, 1))
         return offsets_kw
+
+    def _offsets_kw(self, part: slice, errors_kw: Floats, like_days: Flags, slots_per_hour: int) -> Floats:
+        """Average two bands: alone, the first was too wide, and the second held too seldom."""
+        totals = self._totals
+        added_kw = totals["offsets_kw"][:, part] - totals["untested_offsets_kw"][:, part]
+        own_kw = np.array(band_offsets_kw(errors_kw, like_days, slots_per_hour))
+        # The sites' bands give the shape, and the summed errors how much of it the sum needs.
+        guided_kw = guided_offsets_kw(
+            errors_kw, np.abs(added_kw)[:, None].repeat(ERROR_DAYS + 1, axis=1), own_kw
+        )
+        pooled_kw = (own_kw + guided_kw) / 2
+        # Where errors hardly cancel, as for a single site, the sites' own bands know best.
+        uncancelled = np.abs(totals["errors_kw"][:, part]).sum() / max(
+            totals["error_sizes_kw"][part].sum(), 1e-12
+        )
+        return pooled_kw + np.interp(uncancelled, IN_STEP_SHARES, (0, 1)) * (added_kw - pooled_kw)
 
     def _extend_to(self, start_minutes: Ints) -> None:
         joined = np.union1d(self._start_minutes, start_minutes)

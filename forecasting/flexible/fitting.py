@@ -7,7 +7,6 @@ from enum import StrEnum
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from forecasting.flexible.change_points import Sample, best_hinges, significant_responses
 from forecasting.flexible.hours import LAG_HOURS, SLOTS, Hours, normal_load_kw
@@ -102,6 +101,8 @@ def fit(training: Training) -> ChangePointModel | Doubt:
 
 def _slots_by_mode(training: Training) -> dict[str, list[int]]:
     """Busy slots are those nearer to the week's high load than to its low."""
+    import pandas as pd  # Every process loads this module, and few need pandas.
+
     usual_kw = pd.Series(training.load_kw).groupby(training.slots).median()
     busy = usual_kw.index[usual_kw > usual_kw.quantile([0.1, 0.9]).mean()].tolist()
     split = {"busy": busy, "quiet": [slot for slot in range(SLOTS) if slot not in busy]}
@@ -127,6 +128,8 @@ def _base_kw(training: Training, modes: list[Mode], lag_hours: float) -> list[fl
         rows = np.isin(training.slots, mode.slots)
         for response in mode.responses:
             rest_kw[rows] -= response.kw_and_variance(training.felt_c[lag_hours][rows])[0]
+    import pandas as pd  # Every process loads this module, and few need pandas.
+
     by_season_kw = pd.Series(rest_kw).groupby([training.slots, training.seasons]).mean()
     latest_kw = by_season_kw.groupby(level=0).first().reindex(range(SLOTS))
     return [None if np.isnan(kw) else kw for kw in latest_kw.tolist()]

@@ -5,7 +5,6 @@ from datetime import date, datetime
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from forecasting.load.history import History
 from forecasting.series.calendars import DayKind
@@ -60,6 +59,8 @@ def _felt_c(temp_c: IntervalSeries, grid: Grid) -> dict[float, Floats]:
     temp_c = temp_c.select((temp_c.values > -70) & (temp_c.values < 65))  # Sentinels such as -999.
     # A reading counts for the hour in which it ends, since it is not known before.
     positions = (temp_c.end_minutes - 1 - to_minute(longer.start)) // 60
+    import pandas as pd  # Every process loads this module, and few need pandas.
+
     hourly_c = pd.Series(temp_c.values).groupby(positions).mean().reindex(range(longer.count))
     earlier_c = hourly_c.shift(1).ffill(limit=HOLD_HOURS)
     return {

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from typing import Self
+from typing import TYPE_CHECKING, Self
 from zoneinfo import ZoneInfo
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:  # pandas takes 40 MB, and several of a site's processes never need it.
+    import pandas as pd
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -28,11 +30,13 @@ def from_minute(minute: int | np.integer) -> datetime:
     return _EPOCH + int(minute) * _MINUTE
 
 
-def index_of(minutes: Ints) -> pd.DatetimeIndex:
+def index_of(minutes: Ints) -> "pd.DatetimeIndex":
+    import pandas as pd
+
     return pd.DatetimeIndex((minutes * 60).astype("datetime64[s]"), tz="UTC")
 
 
-def minutes_of(index: pd.DatetimeIndex) -> Ints:
+def minutes_of(index: "pd.DatetimeIndex") -> Ints:
     return index.tz_convert(None).to_numpy().astype("datetime64[m]").astype(np.int64)
 
 
@@ -85,7 +89,7 @@ class Grid:
         return to_minute(self.start) + self.minutes * np.arange(self.count, dtype=np.int64)
 
     @property
-    def index(self) -> pd.DatetimeIndex:
+    def index(self) -> "pd.DatetimeIndex":
         return index_of(self.start_minutes)
 
     def start_of(self, position: int) -> datetime:

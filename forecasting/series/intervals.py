@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from forecasting.series.grid import Flags, Floats, Grid, Ints, from_minute, index_of, minutes_of, to_minute
+
+if TYPE_CHECKING:  # pandas takes 40 MB, and several of a site's processes never need it.
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,9 @@ class IntervalSeries:
         return cls.of(grid.start_minutes, grid.minutes, values)
 
     @classmethod
-    def from_pandas(cls, series: pd.Series, minutes: int) -> Self:
+    def from_pandas(cls, series: "pd.Series", minutes: int) -> Self:
+        import pandas as pd
+
         return cls.of(minutes_of(pd.DatetimeIndex(series.index)), minutes, series.to_numpy(float))
 
     @classmethod
@@ -73,7 +77,7 @@ class IntervalSeries:
         return from_minute(self.start_minutes[-1] + self.minutes[-1])
 
     @property
-    def index(self) -> pd.DatetimeIndex:
+    def index(self) -> "pd.DatetimeIndex":
         return index_of(self.start_minutes)
 
     def select(self, which: Flags | Ints | slice) -> Self:

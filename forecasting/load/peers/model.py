@@ -62,18 +62,19 @@ def fit_peers(histories: Sequence[History], term: Term, settings: TableSettings)
         return None
     random = np.random.default_rng(term.first_day.toordinal())
     rows_per_meter = min(MAX_ROWS // len(histories), MAX_ROWS_PER_METER)
-    examples, meter_days, meters = [], 0.0, 0
+    examples, meter_days, meters = _Examples(rows_per_meter * len(histories)), 0.0, 0
     for history in histories:
         known_by = local_midnight(training.first_day, history.calendar.timezone)
         table = DayTable.build(history, training, settings, known_by)
         if days := table.days_with_data(WARM_UP_DAYS, table.training_days):
-            examples += _examples(table, rows_per_meter, random)
+            for example in _examples(table, rows_per_meter, random):
+                examples.add(*example)
             meter_days, meters = meter_days + days, meters + 1
     if meter_days < MIN_METER_DAYS:
         return None
     from sklearn.ensemble import HistGradientBoostingRegressor  # Slow to import, and often not needed.
 
-    inputs, targets = (np.concatenate(parts) for parts in zip(*examples, strict=True))
+    inputs, targets = examples.inputs[: examples.count], examples.targets[: examples.count]
     tree_rows = random.permutation(len(inputs))[: int(TREE_ROW_SHARE * len(inputs))]
     trees = HistGradientBoostingRegressor(
         loss="absolute_error",
@@ -87,6 +88,20 @@ def fit_peers(histories: Sequence[History], term: Term, settings: TableSettings)
     ).fit(inputs[tree_rows], targets[tree_rows])
     version = f"peers-{REVISION}-{hashlib.sha256(targets.tobytes()).hexdigest()[:8]}"
     return PeerModel(version, meters, Network.fit(inputs, targets, random), trees)
+
+
+class _Examples:
+    """Filled in place, since joining the pieces at the end would double a worker's peak memory."""
+
+    def __init__(self, most: int) -> None:
+        self.count = 0
+        self.inputs, self.targets = np.empty((most, 0), np.float32), np.empty(most, np.float32)
+
+    def add(self, inputs: Singles, targets: Singles) -> None:
+        if not self.inputs.size:
+            self.inputs = np.empty((len(self.targets), inputs.shape[1]), np.float32)
+        rows = slice(self.count, self.count + len(targets))
+        self.inputs[rows], self.targets[rows], self.count = inputs, targets, rows.stop
 
 
 def _days_read(history: History, training: Cycle) -> float:

@@ -5,12 +5,12 @@ from django.core.management import CommandParser
 from django.utils import timezone
 
 from buildings.demo.people import prepare_sign_in
-from buildings.demo.setup import bring_up_to_date
 from buildings.errors import InputError
 from portal.database import prepare_home
 from portal.management.base import FlexdeskCommand
 from portal.serving import site
 from portal.serving.address import DEFAULT_PORT, LOOPBACK, port_number
+from portal.serving.apart import run_apart
 
 
 class Command(FlexdeskCommand):
@@ -24,12 +24,17 @@ class Command(FlexdeskCommand):
         _mark_home()
         with site.claimed(LOOPBACK, options["port"]) as listener:
             self.report(f"Simulating the portfolio and replaying its last days, in {settings.HOME}")
-            bring_up_to_date(timezone.now(), self.report)
+            run_apart(self._bring_up_to_date)
             rows = [
                 (username, password, prepare_sign_in(username, role, password, timezone.now()))
                 for username, role, password in settings.DEMO_SIGN_INS
             ]
             site.serve(listener, LOOPBACK, lambda url: self._announce(url, rows))
+
+    def _bring_up_to_date(self) -> None:
+        from buildings.demo.setup import bring_up_to_date
+
+        bring_up_to_date(timezone.now(), self.report)
 
     def _announce(self, url: str, rows: list[tuple[str, str, str]]) -> None:
         self.stdout.write(f"\nThe Flexdesk demo is serving at {url} (Ctrl-C stops it)")

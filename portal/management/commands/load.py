@@ -12,7 +12,7 @@ from portal.management.base import FlexdeskCommand
 from portal.management.scheduling import schedule
 
 MAX_REPLAY_DAYS = 730
-OUTLOOKS_UNTIL_SECONDS = 70  # From the start of the command. The rest are left to the workers.
+OUTLOOKS_UNTIL_SECONDS = 50  # From the start of the command. The rest are left to the workers.
 
 
 class Command(FlexdeskCommand):

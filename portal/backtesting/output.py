@@ -42,22 +42,22 @@ def write_rows(file: TextIO, site: str, rows: Rows, timezone: str) -> None:
         [site] * len(rows.kw),  # As it is, even if it starts like a formula: scripts join on it.
         iso_stamps(rows.origin_minutes, timezone),
         iso_stamps(rows.start_minutes, timezone),
-        *(_numbers(kw) for kw in (rows.kw, rows.p10_kw, rows.p90_kw)),
+        *(numbers(kw) for kw in (rows.kw, rows.p10_kw, rows.p90_kw)),
         rows.models.tolist(),
     )
     csv.writer(file, lineterminator="\n").writerows(zip(*columns, strict=True))
 
 
-def _numbers(kw: Floats) -> list[str]:
+def numbers(kw: Floats) -> list[str]:
     return ["" if math.isnan(value) else f"{value:z.5f}".rstrip("0").rstrip(".") for value in kw.tolist()]
 
 
 def accuracy_table(sites: dict[str, Accuracy]) -> str:
     lines = [["site", "intervals", "MAE kW", "persistence", "ratio", "bias kW", "under p10", "over p90"]]
     for site, figures in sites.items():
-        numbers = (figures.mae_kw, figures.persistence_mae_kw, figures.ratio, figures.bias_kw)
+        amounts = (figures.mae_kw, figures.persistence_mae_kw, figures.ratio, figures.bias_kw)
         shares = (figures.below_p10, figures.above_p90)
-        cells = [*(_cell(number, "z.3f") for number in numbers), *(_cell(share, ".1%") for share in shares)]
+        cells = [*(_cell(number, "z.3f") for number in amounts), *(_cell(share, ".1%") for share in shares)]
         lines.append([site, str(figures.intervals), *cells])
     ratios = [figures.ratio for figures in sites.values() if figures.ratio > 0]
     mean_ratio = statistics.geometric_mean(ratios) if ratios else math.nan

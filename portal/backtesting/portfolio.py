@@ -20,7 +20,7 @@ Report = Callable[[str], None]
 def backtest_portfolio(folder: Path, out: Path, scope: Scope, plan: Plan, jobs: int, report: Report) -> str:
     """Write the forecasts to `out`, and return the table of accuracy."""
     sites = read_sites(folder)
-    _check_sites(sites, folder, out, report)
+    check_sites(sites, folder, out, report)
     pool, skipped = Pool(), []
     accuracies: dict[str, Accuracy] = {}
     with whole_file(out) as file:
@@ -42,7 +42,7 @@ def backtest_portfolio(folder: Path, out: Path, scope: Scope, plan: Plan, jobs: 
     return accuracy_table(accuracies)
 
 
-def _check_sites(sites: list[Site], folder: Path, out: Path, report: Report) -> None:
+def check_sites(sites: list[Site], folder: Path, out: Path, report: Report) -> None:
     if not sites:
         raise InputError(f"{folder / 'sites.csv'} lists no sites. Add a row for each.")
     if out.resolve() in {(folder / "sites.csv").resolve(), *(site.path.resolve() for site in sites)}:

@@ -1,0 +1,1 @@
+"""What a building would have used had there been no event."""

@@ -1,0 +1,3 @@
+from forecasting.baselines.result import Method
+
+METHODS: dict[str, Method] = {}

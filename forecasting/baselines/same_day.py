@@ -1,0 +1,90 @@
+"""`before` and `around`: the event's load from the same day's other hours, by a robust ridge on earlier like days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecasting.baselines.case import Case
+from forecasting.baselines.result import Baseline, DayUse, NoBaseline
+from forecasting.baselines.same_day_inputs import Inputs
+from forecasting.series.calendars import DayKind
+from forecasting.series.grid import Floats, Ints
+
+MAX_DAYS, MIN_DAYS = 250, 5
+HALF_LIFE_DAYS = 150  # Counted in like days.
+PENALTY = 3.0
+REWEIGHTINGS = 3
+TAIL = 0.1
+
+
+@dataclass(frozen=True)
+class SameDay:
+    uses_rest_of_day: bool
+    clear_before_hours: float = 1  # Pre-cooling or an early start would spoil the time just before.
+    clear_after_hours: float = 2  # And the rebound the time just after.
+
+    def __call__(self, case: Case) -> Baseline:
+        days = _like_days(case)
+        if len(days) < MIN_DAYS:
+            raise NoBaseline(
+                f"It needs {MIN_DAYS} earlier days like this one with readings, and has {len(days)}."
+            )
+        after_hours = self.clear_after_hours if self.uses_rest_of_day else None
+        inputs = Inputs.of(case, days, self.clear_before_hours, after_hours)
+        predicted, errors = _fit(inputs.features, inputs.targets)
+        kw = inputs.profile_kw + inputs.unit_kw * predicted
+        mean_kw, (low, high) = float(kw.mean()), _tails(errors, inputs.oddness)
+        lowest_kw = -np.inf if inputs.exports else 0.0
+        band_kw = (
+            max(mean_kw + inputs.unit_kw * low, lowest_kw),
+            max(mean_kw + inputs.unit_kw * high, lowest_kw),
+        )
+        weights = _recency(len(days)) / _recency(len(days)).sum()
+        used = tuple(
+            DayUse(case.date_of(day), weight)
+            for day, weight in zip(days[::-1], weights[::-1].tolist(), strict=True)
+        )
+        return Baseline(np.maximum(kw, lowest_kw), used, None, band_kw, inputs.warnings)
+
+
+def _like_days(case: Case) -> Ints:
+    """Return the earlier days, working or not as the event's is, that ran normally and were read in its hours."""
+    working = case.labels.kinds[: case.day + 1] == DayKind.WORKING
+    normal = ~(case.in_event | case.excluded)[: case.day].any(axis=1)
+    days = np.flatnonzero(normal & (working[:-1] == working[-1]))[-2 * MAX_DAYS :]
+    kw = case.at(np.where(case.excluded, np.nan, case.kw), days, case.offsets)
+    return days[~np.isnan(kw).any(axis=1)][-MAX_DAYS:]
+
+
+def _recency(count: int) -> Floats:
+    return 0.5 ** (np.arange(count)[::-1] / HALF_LIFE_DAYS)
+
+
+def _fit(features: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """Return the last row's prediction, and each other row's error in its mean had it been left out."""
+    past, event = features[:-1], features[-1]
+    recency = weights = _recency(len(past))
+    penalty = PENALTY * np.eye(past.shape[1])
+    for _ in range(REWEIGHTINGS + 1):
+        solver = np.linalg.solve(past.T @ (past * weights[:, None]) + penalty, past.T * weights)
+        leverages = np.einsum("df,fd->d", past, solver)
+        errors = (targets - past @ solver @ targets) / (1 - leverages)[:, None]
+        # Weighting by 1 / error approaches absolute error, so that a freak day has little say.
+        sizes = np.abs(errors.mean(axis=1)) + 0.3 * np.abs(errors).mean(axis=1)
+        usual = max(float(np.median(sizes)), 1e-9)
+        weights = recency * usual / np.maximum(sizes, FLOOR * usual)
+    return event @ solver @ targets, errors.mean(axis=1)
+
+
+FLOOR = 0.7
+
+
+def _tails(errors: Floats, oddness: Floats) -> tuple[float, float]:
+    """Return the errors' p10 and p90, as large as they are on a day as odd as the event's."""
+    scaled = errors / oddness[:-1]
+    order = np.argsort(scaled)
+    reached = np.cumsum(_recency(len(errors))[order])
+    # A few days have rarely shown all that a building does.
+    stretch = oddness[-1] * (1 + 4 / len(errors))
+    low, high = scaled[order[np.searchsorted(reached, np.array([TAIL, 1 - TAIL]) * reached[-1])]] * stretch
+    return min(float(low), 0.0), max(float(high), 0.0)

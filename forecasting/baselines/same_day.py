@@ -14,7 +14,9 @@ MAX_DAYS, MIN_DAYS = 250, 5
 HALF_LIFE_DAYS = 150  # Counted in like days.
 PENALTY = 3.0
 REWEIGHTINGS = 3
+ERROR_FLOOR = 0.7  # Of the usual error. Below it, days count alike.
 TAIL = 0.1
+NOTHING_NEAR = "No readings lie near the event, so this rests on earlier days alone."
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,10 @@ class SameDay:
     uses_rest_of_day: bool
     clear_before_hours: float = 1  # Pre-cooling or an early start would spoil the time just before.
     clear_after_hours: float = 2  # And the rebound the time just after.
+
+    def __post_init__(self) -> None:
+        if not all(0 <= hours <= 12 for hours in (self.clear_before_hours, self.clear_after_hours)):
+            raise ValueError("The time kept clear of an event must be from 0 to 12 hours.")
 
     def __call__(self, case: Case) -> Baseline:
         days = _like_days(case)
@@ -44,7 +50,13 @@ class SameDay:
             DayUse(case.date_of(day), weight)
             for day, weight in zip(days[::-1], weights[::-1].tolist(), strict=True)
         )
-        return Baseline(np.maximum(kw, lowest_kw), used, None, band_kw, inputs.warnings)
+        return Baseline(
+            np.maximum(kw, lowest_kw),
+            used,
+            None,
+            band_kw,
+            () if inputs.has_readings_near else (NOTHING_NEAR,),
+        )
 
 
 def _like_days(case: Case) -> Ints:
@@ -72,11 +84,8 @@ def _fit(features: Floats, targets: Floats) -> tuple[Floats, Floats]:
         # Weighting by 1 / error approaches absolute error, so that a freak day has little say.
         sizes = np.abs(errors.mean(axis=1)) + 0.3 * np.abs(errors).mean(axis=1)
         usual = max(float(np.median(sizes)), 1e-9)
-        weights = recency * usual / np.maximum(sizes, FLOOR * usual)
+        weights = recency * usual / np.maximum(sizes, ERROR_FLOOR * usual)
     return event @ solver @ targets, errors.mean(axis=1)
-
-
-FLOOR = 0.7
 
 
 def _tails(errors: Floats, oddness: Floats) -> tuple[float, float]:

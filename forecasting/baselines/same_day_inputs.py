@@ -2,150 +2,138 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Self
+from itertools import pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from forecasting.baselines.case import Case
-from forecasting.series.averages import fading_means, or_else, row_means, trailing_medians
+from forecasting.series.averages import fading_means, or_else, row_means, shifted, trailing_medians
 from forecasting.series.grid import Floats, Ints
 
-# The edges of the spans that are averaged, in hours away from the last usable reading. Nearer ones say more.
+# The edges of the spans that are averaged, in hours away from the nearest reading that may be used.
 EDGES_BEFORE = (0, 0.25, 1, 2, 3, 4.5, 6, 9, 13)
 EDGES_AFTER = (0, 0.25, 1, 2, 4, 8, 16)
-FAST, SLOW, WEEKDAY, MEDIAN_DAYS = 0.25, 0.07, 0.25, 7
+FAST_ALPHA, SLOW_ALPHA, MEDIAN_DAYS = 0.25, 0.07, 7
 BASE_TEMP_C = 15.5
-FAR, HISTORY, WEATHER, FLAG, NEAR, UNIT = 0.5, 0.5, 0.3, 0.2, 1.5, 0.5
+# All inputs share one penalty, so a smaller weight holds one back.
+SPAN_WEIGHTS = (1.5, 1.0, 0.5)  # The nearest, the next, and the rest.
+HISTORY_WEIGHT, WEATHER_WEIGHT, WEEKDAY_WEIGHT = 0.5, 0.7, 0.2
+
+
+class Span(NamedTuple):
+    offsets: Ints
+    rank: int  # 0 for the nearest on its side of the event.
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """Rows are the like days, and last the event's. Load is a departure from profile, in `unit_kw`."""
+    """Rows are the like days, and last the event's. Load is a departure from profile, in a unit for each day."""
 
     features: Floats
     targets: Floats  # Without the event's row.
     oddness: Floats  # How large an error to expect of each day, beside the others.
     profile_kw: Floats  # For the event.
-    unit_kw: float
+    unit_kw: float  # The same.
     exports: bool
-    warnings: tuple[str, ...]
+    has_readings_near: bool
 
     @classmethod
     def of(cls, case: Case, like_days: Ints, before_hours: float, after_hours: float | None) -> Self:
-        days = np.append(like_days, case.day)
-        table_kw = np.where(case.excluded, np.nan, case.kw)
-        spans, nearness = _spans(case, before_hours, after_hours)
-        near_kw = np.column_stack([row_means(case.at(table_kw, days, span)) for span in spans])
-        # An input that the event's day lacks is left out of the fit, so that the others make up for it.
-        known = ~np.isnan(near_kw[-1])
-        near_kw, nearness = near_kw[:, known], nearness[known]
-        event_kw = case.at(table_kw, days, case.offsets)
+        days, table_kw = np.append(like_days, case.day), np.where(case.excluded, np.nan, case.kw)
         weekdays = case.labels.like_weekdays[days]
-        profile_kw, near_profile_kw = _profile(event_kw, weekdays), _profile(near_kw, weekdays)
-        departures_kw = event_kw - profile_kw
-        sizes_kw = np.abs(row_means(departures_kw))
-        usual_kw = max(float(sizes_kw[:-1].mean()), 1e-9)
-        recent_kw = or_else(fading_means(sizes_kw, 0.05)[:-1], usual_kw)
-        unit_kw = (UNIT * recent_kw + (1 - UNIT) * usual_kw)[:, None]
-        near = or_else(near_kw - near_profile_kw, 0) / unit_kw
-        gaps_kw = (
-            row_means(departures_kw)[:, None]
-            - row_means(or_else(near_kw - near_profile_kw, 0)[:, nearness == nearness.max(initial=0)])[
-                :, None
-            ]
+        spans = _spans(case, before_hours, after_hours)
+        near_kw = np.column_stack([row_means(case.at(table_kw, days, span.offsets)) for span in spans])
+        # A span that the event's day lacks is left out of the fit, so that the others make up for it.
+        known = ~np.isnan(near_kw[-1])
+        spans, near_kw = (
+            [span for span, is_known in zip(spans, known, strict=True) if is_known],
+            near_kw[:, known],
         )
-        both_kw = np.column_stack([row_means(event_kw), near_kw[:, nearness == nearness.max(initial=0)]])
-        history_kw = [
-            *(
-                each(both_kw) - _profile(both_kw, weekdays)
-                for each in (
-                    _latest,
-                    lambda kw: fading_means(kw, FAST)[:-1],
-                    lambda kw: fading_means(kw, SLOW)[:-1],
-                    lambda kw: _by_weekday(kw, weekdays),
-                )
-            ),
+        ranks = np.array([span.rank for span in spans], np.int64)
+        nearest = ranks == ranks.min(initial=len(EDGES_BEFORE))
+
+        event_kw = case.at(table_kw, days, case.offsets)
+        profile_kw = _profile(event_kw, weekdays)
+        unit_kw = _unit_kw(event_kw - profile_kw)
+        near = or_else(near_kw - _profile(near_kw, weekdays), 0) / unit_kw
+        history_kw = _history_kw(np.column_stack([row_means(event_kw), near_kw[:, nearest]]), weekdays)
+        periods = [case.offsets, *(spans[at].offsets for at in np.flatnonzero(nearest))]
+        features = [
+            near * np.take(SPAN_WEIGHTS, ranks, mode="clip"),
+            HISTORY_WEIGHT
+            * near[:, nearest].clip(-1, 1),  # Small departures and large ones carry over differently.
+            HISTORY_WEIGHT * history_kw / unit_kw,
+            WEATHER_WEIGHT * _unusual_weather(case, days, periods),
+            WEEKDAY_WEIGHT * (weekdays[:, None] == np.unique(weekdays)),
         ]
-        features = np.column_stack(
-            [
-                near * nearness,
-                HISTORY * near.clip(-1, 1)[:, nearness == nearness.max(initial=0)],
-                HISTORY * np.column_stack(history_kw) / unit_kw,
-                WEATHER
-                * _weather(
-                    case, days, [span for span, keep in zip(spans, known, strict=True) if keep], nearness
-                ),
-                FLAG * (weekdays[:, None] == np.unique(weekdays)),
-            ]
-        )
-        features = or_else(features, 0)
-        oddness = 1 + 0.5 * np.abs(near).mean(axis=1) if near.size else np.ones(len(days))
-        warnings = (
-            () if known.any() else ("No readings lie near the event, so this rests on earlier days alone.",)
-        )
-        exports = bool(np.nanmin(np.append(event_kw[:-1], near_kw)) < 0)
         return cls(
-            features,
-            (departures_kw / unit_kw)[:-1],
-            oddness,
-            profile_kw[-1],
-            float(unit_kw[-1, 0]),
-            exports,
-            warnings,
+            features=or_else(np.column_stack(features), 0),
+            targets=((event_kw - profile_kw) / unit_kw)[:-1],
+            oddness=1 + 0.5 * or_else(row_means(np.abs(near)), 0),
+            profile_kw=profile_kw[-1],
+            unit_kw=float(unit_kw[-1, 0]),
+            exports=bool((event_kw < 0).any() or (near_kw < 0).any()),
+            has_readings_near=bool(spans),
         )
 
 
-def _spans(case: Case, before_hours: float, after_hours: float | None) -> tuple[list[Ints], Floats]:
-    """Return the offsets of each span that may be used, and its weight."""
+def _spans(case: Case, before_hours: float, after_hours: float | None) -> list[Span]:
     start, end = case.event
-    first = int(case.offsets_between(start - timedelta(hours=before_hours), end)[0])
-    sides = [(first - 1, -1, EDGES_BEFORE)]
-    if after_hours is not None:
-        sides.append(
-            (int(case.offsets_between(start, end + timedelta(hours=after_hours))[-1]) + 1, 1, EDGES_AFTER)
+    barred = case.offsets_between(
+        start - timedelta(hours=before_hours), end + timedelta(hours=after_hours or 0)
+    )
+    sides = [(int(barred.min()) - 1, -1, EDGES_BEFORE), (int(barred.max()) + 1, 1, EDGES_AFTER)]
+    return [
+        Span(nearest + direction * np.arange(*edges), rank)
+        for nearest, direction, hours in sides[: 1 if after_hours is None else 2]
+        for rank, edges in enumerate(
+            pairwise(np.unique(np.ceil(np.array(hours) * case.slots_per_hour)).astype(int))
         )
-    spans, weights = [], []
-    for nearest, direction, edges_hours in sides:
-        edges = np.unique(np.ceil(np.array(edges_hours) * case.slots_per_hour)).astype(int)
-        for number, (near, far) in enumerate(zip(edges, edges[1:], strict=False)):
-            spans.append(nearest + direction * np.arange(near, far))
-            weights.append(NEAR if number == 0 else FAR * (2 if number == 1 else 1))
-    return spans, np.array(weights)
+    ]
+
+
+def _unit_kw(departures_kw: Floats) -> Floats:
+    """Return in one column the size of departure that was usual by each day."""
+    sizes_kw = np.abs(row_means(departures_kw))
+    usual_kw = max(float(sizes_kw[:-1].mean()), 1e-9)
+    return (or_else(fading_means(sizes_kw, 0.05)[:-1], usual_kw)[:, None] + usual_kw) / 2
 
 
 def _profile(kw: Floats, weekdays: Ints) -> Floats:
     """Return each row's usual value, from the rows before it. The first has only itself."""
-    mean_kw = fading_means(kw, FAST)[:-1]
-    parts_kw = (mean_kw, trailing_medians(kw, MEDIAN_DAYS)[:-1], _by_weekday(kw, weekdays))
-    return or_else(sum(or_else(part_kw, mean_kw) for part_kw in parts_kw) / 3, kw)
+    mean_kw = fading_means(kw, FAST_ALPHA)[:-1]
+    median_kw, weekday_kw = trailing_medians(kw, MEDIAN_DAYS)[:-1], _by_weekday(kw, weekdays)
+    return or_else((mean_kw + or_else(median_kw, mean_kw) + or_else(weekday_kw, mean_kw)) / 3, kw)
 
 
 def _by_weekday(kw: Floats, weekdays: Ints) -> Floats:
     means_kw = np.empty(kw.shape)
     for weekday in np.unique(weekdays):
-        means_kw[weekdays == weekday] = fading_means(kw[weekdays == weekday], WEEKDAY)[:-1]
+        means_kw[weekdays == weekday] = fading_means(kw[weekdays == weekday], FAST_ALPHA)[:-1]
     return means_kw
 
 
-def _latest(kw: Floats) -> Floats:
-    return np.vstack([np.full(kw.shape[1], np.nan), kw[:-1]])
+def _history_kw(kw: Floats, weekdays: Ints) -> Floats:
+    """Return how other summaries of the earlier days differ from the profile."""
+    means_kw = (fading_means(kw, alpha)[:-1] for alpha in (FAST_ALPHA, SLOW_ALPHA))
+    profile_kw = _profile(kw, weekdays)
+    return np.column_stack(
+        [each - profile_kw for each in (shifted(kw, 1), *means_kw, _by_weekday(kw, weekdays))]
+    )
 
 
-def _weather(case: Case, days: Ints, spans: list[Ints], nearness: Floats) -> Floats:
-    """Return how unusual the weather was in the event's hours and in those beside them, in standard deviations."""
-    nearest = [span for span, weight in zip(spans, nearness, strict=True) if weight == nearness.max()]
-    columns = []
+def _unusual_weather(case: Case, days: Ints, periods: list[Ints]) -> Floats:
+    """Return how far each period's weather was from the usual, in standard deviations."""
+    columns = [np.zeros((len(days), 0))]
     for name, table in case.weather.items():
-        for offsets in (case.offsets, *nearest):
-            values = row_means(case.at(table, days, offsets))
-            columns += (
-                [np.maximum(values - BASE_TEMP_C, 0), np.maximum(BASE_TEMP_C - values, 0)]
-                if name == "temp_c"
-                else [values]
-            )
-    if not columns:
-        return np.zeros((len(days), 0))
-    table = np.column_stack(columns)
-    table = table[:, ~np.isnan(table[-1])]
-    unusual = or_else(table - _profile(table, case.labels.like_weekdays[days]), 0)
+        means = np.column_stack([row_means(case.at(table, days, offsets)) for offsets in periods])
+        columns += (
+            [np.maximum(means - BASE_TEMP_C, 0), np.maximum(BASE_TEMP_C - means, 0)]
+            if name == "temp_c"
+            else [means]
+        )
+    values = np.column_stack(columns)
+    values = values[:, ~np.isnan(values[-1])]
+    unusual = or_else(values - _profile(values, case.labels.like_weekdays[days]), 0)
     return unusual / np.maximum(unusual[:-1].std(axis=0), 0.5)

@@ -49,7 +49,7 @@ def write_baselines(folder: Path, events_file: Path, method: str, out: Path, rep
 
 
 def record_of(site: Site, events: list[Period]) -> Record:
-    columns = read_site_file(site).columns
+    columns = read_site_file(site, plain_columns=WEATHER[1:]).columns
     load_kw = columns.get("kw", columns.get("w", IntervalSeries.empty()))
     weather = {name: columns[name] for name in WEATHER if name in columns}
     return Record(load_kw, calendar_of(site), tuple(events), weather=weather)

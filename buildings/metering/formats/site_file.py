@@ -1,6 +1,7 @@
 """A site's meter file: tidy, with a column for each series, or any export of its total load."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from buildings.errors import InputError
 from buildings.metering.formats.channels import Channel, Reading
@@ -21,12 +22,15 @@ class SiteReadings:
     warnings: list[str]
 
 
-def read_site_file(site: Site) -> SiteReadings:
+def read_site_file(site: Site, plain_columns: Sequence[str] = ()) -> SiteReadings:
+    """`plain_columns` are others of a tidy file to read too, as the numbers that they hold."""
     try:
         export = Export.at(site.path, site.options)
         tidy = tidy_channels(export)
         if tidy or not export.channels:
-            return _tidy_readings(export, tidy)
+            readings = _tidy_readings(export, tidy)
+            present = [channel.name for channel in export.channels if channel.name in plain_columns]
+            return replace(readings, columns=readings.columns | _plain_numbers(site, present))
         reading = export.read()
     except Question as question:
         choices = ", ".join(question.choices[:12])
@@ -38,6 +42,13 @@ def read_site_file(site: Site) -> SiteReadings:
             str(error).replace("--skip-bad-rows", "yes in a column skip_bad_rows of sites.csv")
         ) from None
     return SiteReadings({"kw": reading.series}, reading.assumptions, reading.warnings)
+
+
+def _plain_numbers(site: Site, columns: list[str]) -> dict[str, IntervalSeries]:
+    if not columns:
+        return {}
+    export = Export.at(site.path, replace(site.options, unit="kW"))  # The one unit that is not converted.
+    return {each.name: each.read(False).series for each in export.channels if each.name in columns}
 
 
 def tidy_channels(export: Export) -> dict[str, Channel]:

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import MISSING, dataclass, fields
 from datetime import date
-from functools import cache
 from types import UnionType
 from typing import Any, Literal, Self, get_args, get_origin, get_type_hints
 
@@ -30,7 +29,7 @@ def require(holds: object, message: str) -> None:
 @dataclass(frozen=True)
 class Editable:
     def __post_init__(self) -> None:
-        for name, hint in _hints(type(self)).items():
+        for name, hint in get_type_hints(type(self)).items():
             object.__setattr__(self, name, _read(hint, getattr(self, name), name))
         self.check()
 
@@ -52,11 +51,6 @@ class Editable:
         for field in fields(cls):
             require(field.name in data or field.default is not MISSING, f"{field.name} is missing.")
         return cls(**data)
-
-
-@cache
-def _hints(cls: type) -> dict[str, Any]:
-    return get_type_hints(cls)
 
 
 def _read(hint: Any, value: Any, name: str) -> Any:
@@ -83,7 +77,7 @@ def _plain(kind: type, value: Any, name: str) -> Any:
             value = date.fromisoformat(value)
         elif kind is float and type(value) is int:
             value = float(value)
-    is_right = type(value) is kind and (kind is not float or math.isfinite(value))
+    is_right = type(value) is kind and (not isinstance(value, float) or math.isfinite(value))
     require(is_right, f"{name} must be {_WANTED[kind]}, not {value!r}.")
     return value
 

@@ -130,7 +130,8 @@ def at(table: Floats, cells: Ints) -> Floats:
 
 def mean_of_known(values: Floats, axis: int = -1) -> Floats:
     counts = (~np.isnan(values)).sum(axis=axis)
-    return np.nansum(values, axis=axis) / np.where(counts, counts, np.nan)
+    sums: Floats = np.asarray(np.nansum(values, axis=axis))
+    return sums / np.where(counts, counts, np.nan)
 
 
 def _in_blocks(table: Floats, size: int) -> Floats:

@@ -16,9 +16,11 @@ RIDGE = 1e-6  # On standardised inputs: only enough to solve for inputs that rep
 class Linear:
     intercept: float
     slopes: Floats  # 0 for an input that it does not use.
+    lows: Floats  # Of the inputs that it saw. A line through a few rows goes wild beyond them.
+    highs: Floats
 
     def __call__(self, row: Floats) -> float:
-        return float(self.intercept + row @ self.slopes)
+        return float(self.intercept + np.clip(row, self.lows, self.highs) @ self.slopes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,4 +96,5 @@ def _simplest_linear(x: Floats, y: Floats, inputs: list[int]) -> tuple[Linear, f
             slopes[kept[live]], squares = weights / scales[kept[live]], fitted
             break
         live = np.delete(live, rises.argmin())
-    return Linear(float(y.mean() - means @ slopes), slopes), squares, len(live) + 1
+    linear = Linear(float(y.mean() - means @ slopes), slopes, x.min(axis=0), x.max(axis=0))
+    return linear, squares, len(live) + 1

@@ -44,6 +44,11 @@ def test_model_tree_takes_the_mean_for_a_missing_input(x):
     assert model.predict(np.array([[0.2, np.nan, np.nan]]))[0] == pytest.approx(10 + 20 * x[:, 1].mean())
 
 
+def test_a_leaf_does_not_extend_its_line_beyond_its_rows(x):
+    model = M5.fit(x, two_planes(x), smoothing=0)
+    assert model.predict(np.array([[0.2, 50, 0.5]]))[0] == pytest.approx(30, abs=0.2)
+
+
 def test_the_split_reduces_standard_deviation_most(x):
     x, y = x[:80], (x[:, 1] ** 3 * noise(5))[:80]
 

@@ -130,8 +130,7 @@ def at(table: Floats, cells: Ints) -> Floats:
 
 def mean_of_known(values: Floats, axis: int = -1) -> Floats:
     counts = (~np.isnan(values)).sum(axis=axis)
-    sums: Floats = np.asarray(np.nansum(values, axis=axis))
-    return sums / np.where(counts, counts, np.nan)
+    return np.nansum(values, axis=axis) / np.where(counts, counts, np.nan)
 
 
 def _in_blocks(table: Floats, size: int) -> Floats:
@@ -139,4 +138,4 @@ def _in_blocks(table: Floats, size: int) -> Floats:
 
 
 def _held(table: Floats, blocks: int) -> Floats:
-    return pd.Series(table.ravel()).ffill(limit=blocks).to_numpy().reshape(table.shape)
+    return np.array(pd.Series(table.ravel()).ffill(limit=blocks), np.float64).reshape(table.shape)

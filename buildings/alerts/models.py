@@ -25,6 +25,7 @@ class Alert(models.Model):
         DEAD = "dead", "Dead meter"
         FALLBACK = "fallback"
         DRIFT = "drift", "Model drift"
+        UNDER_DELIVERY = "under_delivery", "Under-delivery"
 
     class Status(models.TextChoices):
         OPEN = "open"

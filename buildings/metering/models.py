@@ -99,6 +99,13 @@ class Exclusion(models.Model):
     class Kind(models.TextChoices):
         CLOSURE = "closure"
         OUTAGE = "outage"
+        # These three follow their event, and nobody declares them.
+        RAMP = "ramp", "Ramp to an event"
+        EVENT = "event"
+        RECOVERY = "recovery", "Recovery from an event"
+
+    DECLARED = (Kind.CLOSURE, Kind.OUTAGE)
+    OF_EVENTS = (Kind.RAMP, Kind.EVENT, Kind.RECOVERY)
 
     building = models.ForeignKey(Building, models.CASCADE, related_name="exclusions")
     kind = models.CharField(max_length=20, choices=Kind)

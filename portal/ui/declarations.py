@@ -17,7 +17,9 @@ def declaration_table(
     """With `ending_after`, it is a list of what is still to come at several buildings."""
     period = {"end__gt": ending_after} if ending_after else {}
     rows: list[Declaration] = [
-        *Exclusion.objects.filter(building__in=buildings, **period).select_related("building"),
+        *Exclusion.objects.filter(
+            building__in=buildings, kind__in=Exclusion.DECLARED, **period
+        ).select_related("building"),
         *Outage.objects.filter(resource__building__in=buildings, **period).select_related(
             "resource__building"
         ),

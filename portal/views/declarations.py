@@ -48,7 +48,8 @@ def declare(request: HttpRequest, site: str) -> HttpResponse:
 
 @require_POST
 def withdraw_exclusion(request: HttpRequest, pk: int) -> HttpResponse:
-    return _withdraw(request, get_object_or_404(visible(Exclusion.objects.all(), request.user), pk=pk))
+    declared = Exclusion.objects.filter(kind__in=Exclusion.DECLARED)
+    return _withdraw(request, get_object_or_404(visible(declared, request.user), pk=pk))
 
 
 @require_POST

@@ -11,9 +11,13 @@ from buildings.portfolio.people import issue_token
 from tests.factories import NOW
 from tests.portal.access import (
     admin_pages,
+    baseline_pages,
     building_pages,
+    earnings_pages,
+    event_pages,
     import_pages,
     models_pages,
+    nomination_pages,
     others,
     schedule_pages,
 )
@@ -22,7 +26,8 @@ from tests.portal.pages.reading import download_urls
 from tests.portal.pages.world import STAFF_NOTE, make_world, routes
 
 TABLE = admin_pages.TABLE | building_pages.TABLE | schedule_pages.TABLE | models_pages.TABLE | others.TABLE
-TABLE |= import_pages.TABLE
+TABLE |= import_pages.TABLE | event_pages.TABLE | nomination_pages.TABLE | baseline_pages.TABLE
+TABLE |= earnings_pages.TABLE
 
 
 @pytest.fixture

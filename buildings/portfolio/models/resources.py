@@ -71,6 +71,13 @@ class Resource(models.Model):
         default=time(), help_text="On the building's clock. The same time twice means all day."
     )
 
+    rest_hours = models.PositiveSmallIntegerField(
+        "rest between calls, hours", default=0, validators=[MaxValueValidator(24 * 31)]
+    )
+    most_calls_a_month = models.PositiveSmallIntegerField(
+        "most calls a month", null=True, blank=True, validators=[MinValueValidator(1)]
+    )
+
     reviewed_at = models.DateTimeField(null=True, editable=False)
     reviewed_by = models.ForeignKey(User, models.SET_NULL, null=True, editable=False, related_name="+")
     # A resource that has promised something is retired, never deleted.
@@ -95,11 +102,13 @@ class Resource(models.Model):
 
     @property
     def rule(self) -> Rule:
+        return self.rule_for(self.programme.call_minutes)
+
+    def rule_for(self, call_minutes: int) -> Rule:
         if self.kind == self.Kind.FLEXIBLE_LOAD:
             return FlexibleLoad(self.share_pct / 100, self.floor_kw)
         if self.kind == self.Kind.FIRM_SERVICE_LEVEL:
             return FirmServiceLevel(self.level_kw or 0.0)
-        call_minutes = self.programme.call_minutes
         stored_kwh = self.stored_kwh if self.kind == self.Kind.BATTERY else None
         return OnSiteSupply(
             sustainable_kw(self.rated_kw, stored_kwh, call_minutes),

@@ -1,8 +1,8 @@
 """Baselines that average earlier like days: one engine, and each method as a Rule."""
 
 from forecasting.baselines.matching import averages, presets
-from forecasting.baselines.matching.editable import InvalidRule
 from forecasting.baselines.matching.rule import Rule
+from forecasting.editable import InvalidRule
 
 __all__ = ["METHODS", "RULES", "InvalidRule", "Rule"]
 

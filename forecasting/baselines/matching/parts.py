@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from forecasting.baselines.matching.editable import Editable, require
+from forecasting.editable import Editable, require
 from forecasting.series.grid import MINUTES_PER_DAY
 
 Kind = Literal["working", "saturday", "sunday"]  # In DayKind's order. A holiday is a Sunday.

@@ -6,10 +6,10 @@ from typing import Literal
 
 from forecasting.baselines.case import Case
 from forecasting.baselines.matching.day_kinds import HolidayCalendar
-from forecasting.baselines.matching.editable import Editable, require
 from forecasting.baselines.matching.engine import baseline_of
 from forecasting.baselines.matching.parts import DayClass, DayOfAdjustment, LowUsage
 from forecasting.baselines.result import Baseline
+from forecasting.editable import Editable, require
 
 
 @dataclass(frozen=True)

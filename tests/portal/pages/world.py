@@ -16,6 +16,7 @@ from buildings.schedules.models import Schedule
 from portal.views.assets import PLOTLY_VERSION
 from tests.buildings.imports.files import csv_of
 from tests.factories import DAY, HOUR, make_user, office_load, run_jobs, scheduled_building, send
+from tests.portal.pages.worlds import baselines, earnings, events, nominations
 
 STAFF_NOTE = "Rang the caretaker"
 
@@ -36,7 +37,8 @@ class World:
         if not routes()[route]:
             return reverse(route)
         kind = max((kind for kind in self.arguments if route.startswith(kind)), key=len)
-        return reverse(route, args=[self.arguments[kind]])
+        argument = self.arguments[kind]
+        return reverse(route, args=argument if isinstance(argument, tuple) else [argument])
 
 
 def make_world(now):
@@ -85,7 +87,10 @@ def make_world(now):
         "upload": upload.pk,
         "plotly": PLOTLY_VERSION,
     }
-    return World(mill, bakery, people, alert, draft, arguments)
+    world = World(mill, bakery, people, alert, draft, arguments)
+    for part in (nominations, events, baselines, earnings):
+        arguments |= part.furnish(world, now)
+    return world
 
 
 def _import_and_upload(building, user, hour):

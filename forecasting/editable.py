@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import MISSING, dataclass, fields
-from datetime import date
+from datetime import date, time
+from decimal import Decimal, InvalidOperation
 from types import UnionType
 from typing import Any, Literal, Self, get_args, get_origin, get_type_hints
 
@@ -14,6 +15,8 @@ _WANTED = {
     float: "a number",
     str: "text",
     date: "a date such as 2025-12-24",
+    time: "a time of day such as 14:00",
+    Decimal: "a number",
 }
 
 
@@ -72,9 +75,13 @@ def _read(hint: Any, value: Any, name: str) -> Any:
 
 
 def _plain(kind: type, value: Any, name: str) -> Any:
-    with suppress(ValueError, OverflowError):
+    with suppress(ValueError, OverflowError, InvalidOperation):
         if kind is date and isinstance(value, str):
             value = date.fromisoformat(value)
+        elif kind is time and isinstance(value, str) and not time.fromisoformat(value).tzinfo:
+            value = time.fromisoformat(value)
+        elif kind is Decimal and type(value) in (str, int, float) and Decimal(str(value)).is_finite():
+            value = Decimal(str(value))
         elif kind is float and type(value) is int:
             value = float(value)
     is_right = type(value) is kind and (not isinstance(value, float) or math.isfinite(value))
@@ -87,4 +94,6 @@ def _written(value: Any) -> Any:
         return value.to_json()
     if isinstance(value, tuple):
         return [_written(item) for item in value]
-    return value.isoformat() if isinstance(value, date) else value
+    if isinstance(value, Decimal):  # As text, so that no reader turns it into a float.
+        return str(value)
+    return value.isoformat() if isinstance(value, date | time) else value

@@ -1,0 +1,1 @@
+"""Events, who is called to them, and how delivery is going."""

@@ -1,0 +1,152 @@
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+from django.db import models
+
+from buildings.baselines.models import StoredBaseline
+from buildings.metering.models import Exclusion
+from buildings.portfolio.models import Building, Programme, User
+from forecasting.series.grid import Grid, Period, floor_to_interval
+
+if TYPE_CHECKING:
+    from forecasting.programmes.terms import Terms
+
+
+class Event(models.Model):
+    """One call to curtail: notice, a ramp to the reduction deadline, the sustained response, and recovery."""
+
+    class Kind(models.TextChoices):
+        REGULAR = "regular"
+        TEST = "test"  # It counts towards performance, but not towards the programme's limits.
+        VOLUNTARY = "voluntary"  # Outside the terms: energy is paid, and nothing is penalised.
+
+    class Status(models.TextChoices):
+        COMING = "coming"
+        RUNNING = "running"
+        RECOVERING = "recovering"
+        OVER = "over"
+        CANCELLED = "cancelled"
+
+    programme = models.ForeignKey(Programme, models.PROTECT, related_name="events")
+    kind = models.CharField(max_length=20, choices=Kind, default=Kind.REGULAR)
+    timezone = models.CharField(max_length=64)  # The programme's clock when it was made.
+    day = models.DateField()  # On that clock, of its start.
+    notified_at = models.DateTimeField()
+    ramp_start = models.DateTimeField()
+    start = models.DateTimeField()  # The reduction deadline.
+    end = models.DateTimeField()
+    recovery_end = models.DateTimeField()
+    target_kw = models.FloatField()
+    confidence_pct = models.PositiveSmallIntegerField(default=90)
+    firm_kw = models.FloatField(null=True)  # What the chosen buildings give at that confidence.
+    # In place of the programme's price, where each event has its own.
+    energy_per_kwh = models.DecimalField(max_digits=12, decimal_places=5, null=True)
+    note = models.CharField(max_length=500, blank=True)
+    terms_number = models.PositiveIntegerField()
+    terms_json = models.JSONField()  # As they stood, so that later terms change nothing here.
+    is_recorded = models.BooleanField(default=False)  # Entered after it had ended.
+    version = models.PositiveIntegerField(default=1)  # Goes up with each amendment.
+    created_at = models.DateTimeField()
+    cancelled_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-start", "-pk"]
+        indexes = [models.Index(fields=["recovery_end"])]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(end__gt=models.F("start")), name="event_ends_after_start"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Event {self.pk}"
+
+    @cached_property
+    def terms(self) -> "Terms":
+        from forecasting.programmes.terms import Terms
+
+        return Terms.from_json(self.terms_json)
+
+    @property
+    def period(self) -> Period:
+        return self.start, self.end
+
+    @property
+    def hours(self) -> float:
+        return (self.end - self.start) / timedelta(hours=1)
+
+    def grid(self, minutes: int) -> Grid:
+        """Return the intervals that the sustained response touches."""
+        return Grid.spanning(floor_to_interval(self.start, minutes, self.timezone), self.end, minutes)
+
+    def status_at(self, now: datetime) -> Status:
+        if self.cancelled_at:
+            return self.Status.CANCELLED
+        if now < self.end:
+            return self.Status.COMING if now < self.start else self.Status.RUNNING
+        return self.Status.RECOVERING if now < self.recovery_end else self.Status.OVER
+
+
+class CallQuerySet(models.QuerySet["Call"]):
+    def taking_part(self) -> Self:
+        """Those that are measured and settled. Silence is not a refusal."""
+        return self.filter(state__in=[Call.State.CALLED, Call.State.ACCEPTED], event__cancelled_at=None)
+
+    def standing(self) -> Self:
+        """The same, with those that are only proposed."""
+        return self.exclude(state__in=[Call.State.DECLINED, Call.State.RELEASED]).filter(
+            event__cancelled_at=None
+        )
+
+
+class Call(models.Model):
+    """One building's part in an event."""
+
+    class State(models.TextChoices):
+        PROPOSED = "proposed"  # Only staff see it.
+        CALLED = "called", "No answer yet"
+        ACCEPTED = "accepted"
+        DECLINED = "declined"
+        RELEASED = "released"
+
+    event = models.ForeignKey(Event, models.CASCADE, related_name="calls")
+    building = models.ForeignKey(Building, models.PROTECT, related_name="calls")
+    state = models.CharField(max_length=20, choices=State)
+    target_kw = models.FloatField()  # Its part of the event's.
+    expected_kw = models.FloatField(null=True)  # What its resources should give.
+    called_at = models.DateTimeField(null=True)
+    answered_at = models.DateTimeField(null=True)
+    answered_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    reason = models.CharField(max_length=300, blank=True)  # For declining or being released.
+    # For the live view, and replaced as readings come. A settlement keeps its own.
+    baseline = models.ForeignKey(StoredBaseline, models.SET_NULL, null=True, related_name="+")
+    best_estimate = models.ForeignKey(StoredBaseline, models.SET_NULL, null=True, related_name="+")
+    exclusions = models.ManyToManyField(Exclusion, related_name="+")
+
+    objects = CallQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["event", "building"], name="one_call_a_building")]
+
+    def __str__(self) -> str:
+        return f"{self.building} in {self.event}"
+
+
+class LogEntry(models.Model):
+    """Who did what to an event. Never changed."""
+
+    event = models.ForeignKey(Event, models.CASCADE, related_name="log")
+    building = models.ForeignKey(
+        Building, models.CASCADE, null=True, related_name="+"
+    )  # None: it is about all.
+    text = models.TextField()
+    made_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    made_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.text

@@ -1,0 +1,1 @@
+"""The kW offered to a programme for a day or a month."""

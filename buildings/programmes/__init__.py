@@ -1,0 +1,1 @@
+"""Each programme's terms, by version, and who is enrolled."""

@@ -1,0 +1,1 @@
+"""What events delivered, and the money that follows."""

@@ -1,0 +1,1 @@
+"""A programme's terms as data, and presets to start from."""

@@ -1,0 +1,1 @@
+"""What a programme pays for what was delivered."""

@@ -23,6 +23,11 @@ def terms_on(programme: Programme, day: date) -> InForce:
     return InForce(version.number, Terms.from_json(version.terms)) if version else InForce(0, DEFAULT)
 
 
+def terms_numbered(programme: Programme, number: int) -> Terms:
+    """Return the terms that a nomination was made under."""
+    return Terms.from_json(programme.terms_versions.get(number=number).terms) if number else DEFAULT
+
+
 def calendar_of(programme: Programme) -> Calendar:
     """Return the clock and holidays of its windows, nominations and events: its own zone, or most buildings'."""
     buildings = Building.objects.filter(resources__programme=programme, resources__retired_at=None).distinct()

@@ -19,6 +19,18 @@ from forecasting.series.grid import Floats, Ints
 INPUT_SHARE = 1 / 3  # Equation 10.
 
 
+@dataclass(frozen=True, eq=False)
+class LaggedInputs:
+    names: list[str]  # The lags, then the tables.
+    sources: Ints  # For each cell, the cells of its lags.
+    tables: dict[str, Floats]
+    importance_kw2: dict[str, float]  # Of every candidate.
+    warnings: tuple[str, ...]
+
+    def rows(self, load_kw: Floats, cells: Ints) -> Floats:
+        return np.hstack([at(load_kw, self.sources[cells]), rows_of(self.tables, cells)])
+
+
 @dataclass(frozen=True, kw_only=True)
 class LaggedForest(TreeSettings):
     trees: int = setting(50, 1, 1000)
@@ -31,28 +43,33 @@ class LaggedForest(TreeSettings):
     def __call__(self, case: Case) -> Baseline:
         history = History.of(case, self.clear_before_hours)
         cells = self.training_cells(history)
+        inputs = self.choose_inputs(history, cells)
+        forest = self.grow(self.trees, inputs.rows(history.kw, cells), at(history.kw, cells))
+        details = {"inputs": inputs.names, "rows": len(cells), "importance_kw2": inputs.importance_kw2}
+        kw, skipped = (
+            roll_forward(history, inputs, forest.predict),
+            history.skipped_of_last(self.history_days),
+        )
+        return history.baseline(kw, cells, skipped, details, inputs.warnings)
+
+    def choose_inputs(self, history: History, cells: Ints) -> LaggedInputs:
+        """Keep time, weather and the lags that a first forest ranks highest."""
         weather, warnings = weather_inputs(history, cells)
         tables, sources = time_inputs(history) | weather, lags.lag_cells(history)
-        fixed, lagged_kw, kw = rows_of(tables, cells), at(history.kw, sources[cells]), at(history.kw, cells)
-
-        candidates = np.hstack([lagged_kw, fixed])
-        ranking = self._forest(self.ranking_trees, candidates, kw)
+        candidates = np.hstack([at(history.kw, sources[cells]), rows_of(tables, cells)])
+        kw = at(history.kw, cells)
+        ranking = self.grow(self.ranking_trees, candidates, kw)
         importance = out_of_bag_importance(ranking, candidates, kw, self.seed)
         kept = np.argsort(-importance[: len(lags.NAMES)], kind="stable")[: self.lags_kept]
-        forest = self._forest(self.trees, np.hstack([lagged_kw[:, kept], fixed]), kw)
+        return LaggedInputs(
+            [*(lags.NAMES[lag] for lag in kept), *tables],
+            sources[:, kept],
+            tables,
+            dict(zip([*lags.NAMES, *tables], importance.tolist(), strict=True)),
+            warnings,
+        )
 
-        def predict(load_kw: Floats, asked: Ints) -> Floats:
-            return forest.predict(np.hstack([at(load_kw, sources[asked][:, kept]), rows_of(tables, asked)]))
-
-        details = {
-            "inputs": [*(lags.NAMES[lag] for lag in kept), *tables],
-            "rows": len(cells),
-            "importance_kw2": dict(zip([*lags.NAMES, *tables], importance.tolist(), strict=True)),
-        }
-        skipped = history.skipped_of_last(self.history_days)
-        return history.baseline(_roll_forward(history, predict), cells, skipped, details, warnings)
-
-    def _forest(self, trees: int, inputs: Floats, kw: Floats) -> Any:
+    def grow(self, trees: int, inputs: Floats, kw: Floats) -> Any:
         from sklearn.ensemble import RandomForestRegressor  # Slow to import.
 
         return RandomForestRegressor(
@@ -64,12 +81,12 @@ class LaggedForest(TreeSettings):
         ).fit(inputs, kw)
 
 
-def _roll_forward(history: History, predict: Callable[[Floats, Ints], Floats]) -> Floats:
+def roll_forward(history: History, inputs: LaggedInputs, predict: Callable[[Floats], Floats]) -> Floats:
     """Predict an hour at a time, through any gap that the lags reach and then the event, feeding each back."""
     load_kw, event = history.kw.flatten(), history.event_cells
     load_kw[event] = np.nan  # The first block may hold readings from just before the start.
     for first in range(max(event[0] - lags.HOURS * history.per_hour, 0), event[-1] + 1, history.per_hour):
         hour = np.arange(first, min(first + history.per_hour, event[-1] + 1))
         if len(unknown := hour[np.isnan(load_kw[hour])]):
-            load_kw[unknown] = predict(load_kw, unknown)
+            load_kw[unknown] = predict(inputs.rows(load_kw, unknown))
     return load_kw[event]

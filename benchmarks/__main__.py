@@ -3,12 +3,13 @@
 import sys
 from argparse import ArgumentParser
 
+from benchmarks.baselines import suite as baselines
 from benchmarks.errors import BenchmarkError
 from benchmarks.figures import figures_json, figures_table
 from benchmarks.forecast import suite as forecast
 from benchmarks.importing import suite as importing
 
-BENCHMARKS = {"forecast": forecast, "import": importing}
+BENCHMARKS = {"forecast": forecast, "import": importing, "baselines": baselines}
 
 
 def main(arguments: list[str]) -> int:

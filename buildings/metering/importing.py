@@ -11,7 +11,7 @@ from django.db import transaction
 from buildings.errors import InputError
 from buildings.metering.formats.folder import Site, read_sites
 from buildings.metering.formats.site_file import read_site_file
-from buildings.metering.models import Meter
+from buildings.metering.models import OTHER_WEATHER, Meter
 from buildings.metering.readings import Change, Channels, check_not_in_future, store_readings
 from buildings.portfolio.models import Building, Programme, Resource
 from forecasting.series.calendars import check_region
@@ -47,13 +47,14 @@ def add_indicative_resource(building: Building, *, has_flexible_meter: bool) -> 
 
 
 def _read_site(site: Site, now: datetime) -> SiteFile:
-    readings = read_site_file(site)
+    readings = read_site_file(site, plain_columns=list(OTHER_WEATHER.values()))
     columns, nothing = readings.columns, IntervalSeries.empty()
     total = columns.get("kw", columns.get("w", nothing))
     channels = {
         Meter.Kind.TOTAL: total,
         Meter.Kind.FLEXIBLE: columns.get("flexible_kw", nothing),
         Meter.Kind.TEMPERATURE: columns.get("temp_c", nothing),
+        **{kind: columns[column] for kind, column in OTHER_WEATHER.items() if column in columns},
     }
     try:
         check_not_in_future(channels, now)

@@ -11,6 +11,9 @@ class Meter(models.Model):
         TOTAL = "total", "Total load"
         FLEXIBLE = "flexible", "Flexible load"
         TEMPERATURE = "temperature", "Outdoor temperature"
+        HUMIDITY = "humidity", "Relative humidity"
+        SOLAR = "solar", "Solar irradiance"
+        WIND = "wind", "Wind speed"
         APPLIANCE = "appliance"
 
     building = models.ForeignKey(Building, models.CASCADE, related_name="meters")
@@ -41,10 +44,29 @@ class Meter(models.Model):
 
     @property
     def unit(self) -> str:
-        return "°C" if self.kind == self.Kind.TEMPERATURE else "kW"
+        return _WEATHER_UNITS.get(self.kind, "kW")
+
+    @property
+    def column(self) -> str:
+        """Name its values in a file or an answer."""
+        return (
+            "temp_c" if self.kind == self.Kind.TEMPERATURE else OTHER_WEATHER.get(Meter.Kind(self.kind), "kw")
+        )
 
 
 LOAD_KINDS = (Meter.Kind.TOTAL, Meter.Kind.FLEXIBLE)
+# With the names of their columns. No forecast or schedule depends on them.
+OTHER_WEATHER = {
+    Meter.Kind.HUMIDITY: "humidity_pct",
+    Meter.Kind.SOLAR: "solar_wm2",
+    Meter.Kind.WIND: "wind_ms",
+}
+_WEATHER_UNITS: dict[str, str] = {
+    Meter.Kind.TEMPERATURE: "°C",
+    Meter.Kind.HUMIDITY: "%",
+    Meter.Kind.SOLAR: "W/m²",
+    Meter.Kind.WIND: "m/s",
+}
 
 
 class StandingImports(models.Manager["Import"]):

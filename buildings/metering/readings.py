@@ -12,12 +12,13 @@ from django.dispatch import Signal
 from buildings.errors import InputError
 from buildings.metering import blocks
 from buildings.metering.limits import CLOCK_SLACK
-from buildings.metering.models import LOAD_KINDS, Import, Meter
+from buildings.metering.models import LOAD_KINDS, OTHER_WEATHER, Import, Meter
 from buildings.portfolio.models import Appliance, Building, User
 from forecasting.series.grid import from_minute
 from forecasting.series.intervals import IntervalSeries
 
 HISTORIC_AFTER = timedelta(days=30)
+_UNANNOUNCED = (Meter.Kind.APPLIANCE, *OTHER_WEATHER)  # No forecast or schedule rests on them.
 
 # Sent inside the storing transaction, with `building`, `since` (the earliest change) and `now`.
 readings_changed = Signal()
@@ -84,7 +85,7 @@ def store_readings(
     total = changes.get(Meter.Kind.TOTAL)
     if total and total.end == meters[Meter.Kind.TOTAL].readings_end:  # Filling in the past changes nothing.
         note_whether_historic(building, total.end, now)
-    if starts := [new.start for kind, new in changes.items() if kind != Meter.Kind.APPLIANCE]:
+    if starts := [new.start for kind, new in changes.items() if kind not in _UNANNOUNCED]:
         announce(building, min(starts), now, notify=notify)
     return Change(building, count, min(new.start for new in changes.values()), batch)
 
@@ -115,8 +116,8 @@ def note_whether_historic(building: Building, total_end: datetime | None, now: d
 
 
 def meters_of(building: Building) -> dict[str, Meter]:
-    """Return the building's own meters by kind. An estimate stands in only where nothing is measured."""
-    meters = building.meters.filter(appliance=None).exclude(readings_end=None)
+    """Return the building's load and temperature meters by kind. An estimate stands in where nothing is measured."""
+    meters = building.meters.filter(appliance=None).exclude(readings_end=None).exclude(kind__in=OTHER_WEATHER)
     return {meter.kind: meter for meter in meters.order_by("-is_estimate", "pk")}
 
 

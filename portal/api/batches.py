@@ -12,7 +12,7 @@ from rest_framework import serializers
 
 from buildings.errors import InputError
 from buildings.metering.limits import EARLIEST, LARGEST_VALUE, LATEST, LONGEST_MINUTES
-from buildings.metering.models import Meter
+from buildings.metering.models import OTHER_WEATHER, Meter
 from buildings.metering.readings import Channels, store_readings
 from buildings.portfolio.lookups import appliance_named
 from buildings.portfolio.models import Building
@@ -22,6 +22,7 @@ from forecasting.series.intervals import IntervalSeries
 MAX_READINGS = 150_000  # A year at five minutes fits.
 MAX_BATCHES = 1000
 _METERS = {"kw": Meter.Kind.TOTAL, "flexible_kw": Meter.Kind.FLEXIBLE, "temp_c": Meter.Kind.TEMPERATURE}
+_METERS |= {column: kind for kind, column in OTHER_WEATHER.items()}
 
 
 @dataclass(frozen=True)
@@ -64,10 +65,13 @@ class ReadingSerializer(serializers.Serializer):
     kw = ValueField("Total load; or the appliance's, if the batch names one.")
     flexible_kw = ValueField("Flexible load.")
     temp_c = ValueField("Outdoor temperature.")
+    humidity_pct = ValueField("Relative humidity outdoors.")
+    solar_wm2 = ValueField("Solar irradiance.")
+    wind_ms = ValueField("Wind speed.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs.keys().isdisjoint(_METERS):
-            raise serializers.ValidationError({"kw": "Give this, or flexible_kw or temp_c."})
+            raise serializers.ValidationError({"kw": f"Give this, or one of {', '.join(list(_METERS)[1:])}."})
         return attrs
 
 

@@ -26,8 +26,11 @@ class MeterChoice(serializers.Serializer):
 class StoredReadingSerializer(serializers.Serializer):
     timestamp = serializers.DateTimeField()
     minutes = serializers.IntegerField()
-    kw = serializers.FloatField(required=False, help_text="For every meter but temperature.")
+    kw = serializers.FloatField(required=False, help_text="For every meter but the weather's.")
     temp_c = serializers.FloatField(required=False, help_text="For temperature.")
+    humidity_pct = serializers.FloatField(required=False, help_text="For humidity.")
+    solar_wm2 = serializers.FloatField(required=False, help_text="For solar.")
+    wind_ms = serializers.FloatField(required=False, help_text="For wind.")
 
 
 class StoredSerializer(serializers.Serializer):
@@ -42,7 +45,7 @@ class Readings(SeriesView):
         """One meter's readings as they were sent, less missing ones. By default, the last seven days that have any."""
         building = self.building()
         meter, zone = self._meter(building), building.timezone
-        field = "temp_c" if meter and meter.kind == Meter.Kind.TEMPERATURE else "kw"
+        field = meter.column if meter else "kw"
         latest = local_day(((meter and meter.readings_end) or timezone.now()) - timedelta(minutes=1), zone)
         first, last = self.days(latest - timedelta(days=6), latest)
         start, end = local_midnight(first, zone), local_midnight(last + timedelta(days=1), zone)

@@ -28,7 +28,7 @@ def read_site_file(site: Site, plain_columns: Sequence[str] = ()) -> SiteReading
         export = Export.at(site.path, site.options)
         tidy = tidy_channels(export)
         if tidy or not export.channels:
-            readings = _tidy_readings(export, tidy)
+            readings = _tidy_readings(export, tidy, plain_columns)
             present = [channel.name for channel in export.channels if channel.name in plain_columns]
             return replace(readings, columns=readings.columns | _plain_numbers(site, present))
         reading = export.read()
@@ -61,13 +61,16 @@ def tidy_channels(export: Export) -> dict[str, Channel]:
     return found if is_one_meter and has_load and not export.options.channel else {}
 
 
-def _tidy_readings(export: Export, channels: dict[str, Channel]) -> SiteReadings:
+def _tidy_readings(
+    export: Export, channels: dict[str, Channel], plain_columns: Sequence[str]
+) -> SiteReadings:
     readings: dict[str, Reading] = {
         column: export.read_channels([channel], weather=column == "temp_c")
         for column, channel in channels.items()
     }
     warnings = list(dict.fromkeys(text for reading in readings.values() for text in reading.warnings))
-    if others := [each.name for each in export.channels if each not in channels.values()]:
+    untidy = [each.name for each in export.channels if each not in channels.values()]
+    if others := [name for name in untidy if name not in plain_columns]:
         warnings.append(f"these columns are not imported: {', '.join(others)}.")
     assumptions = list(dict.fromkeys(text for reading in readings.values() for text in reading.assumptions))
     return SiteReadings(

@@ -8,7 +8,7 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
 from buildings.metering.limits import EARLIEST
-from buildings.metering.models import Meter
+from buildings.metering.models import OTHER_WEATHER, Meter
 from buildings.portfolio.eras import last_day_of
 from buildings.portfolio.models import Building
 from buildings.schedules.meter_alerts import is_silent
@@ -34,7 +34,8 @@ _FINEST_CHART_MINUTES = 15
 @require_safe
 def data(request: HttpRequest, site: str) -> HttpResponseBase:
     building = building_or_404(request, site)
-    focus, meters = building_focus(request, building), _meters(building)
+    focus, listed = building_focus(request, building), _meters(building)
+    meters = [each for each in listed if each.kind not in OTHER_WEATHER]  # Those are never cleaned.
     meter = next((each for each in meters if str(each.pk) == asked_text(request, "meter")), None)
     first_day = _first_day(request, focus.day)
     period = local_midnight(first_day, focus.zone), local_midnight(focus.next_day, focus.zone)
@@ -47,7 +48,7 @@ def data(request: HttpRequest, site: str) -> HttpResponseBase:
             "meter": meter,
             "meter_name": _name(meter),
             "meter_names": [(each, _name(each)) for each in meters],
-            "meters": _meter_table(building, meters, focus.now),
+            "meters": _meter_table(building, listed, focus.now),
             "first_day": first_day,
             "periods": _periods(meter, first_day, focus),
             "is_live": (focus.day - first_day).days < _LIVE_UP_TO_DAYS,

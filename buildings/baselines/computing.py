@@ -1,7 +1,7 @@
 """Work out a baseline from what the database holds. Nothing here writes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from buildings.baselines.loads import metered_kw
 from buildings.baselines.models import StoredBaseline
 from buildings.baselines.reach import history_days
-from buildings.baselines.records import end_of_last_day, record_of
+from buildings.baselines.records import end_of_last_day, forecast_c, record_of
 from buildings.baselines.working import parameters_of, working_of
 from buildings.errors import InputError
 from buildings.metering.calendars import calendar_of
 from buildings.metering.models import Exclusion
 from buildings.portfolio.models import Building
 from forecasting.baselines.case import Case
+from forecasting.baselines.gaming import WindowCheck, check_window
 from forecasting.baselines.matching import Rule
 from forecasting.baselines.result import Method, NoBaseline
 from forecasting.baselines.same_day import SameDay
@@ -73,7 +74,11 @@ def make_baseline(
         return stored
     stored.kw, stored.warnings = baseline.kw, list(baseline.warnings)
     stored.low_kw, stored.high_kw = baseline.mean_band_kw or (None, None)
-    stored.working |= working_of(baseline)
+    stored.working |= working_of(baseline, case, method)
+    if now < period[1] and _reads_temperature(method) and forecast_c(buildings[0], now):
+        stored.warnings.append("The event's temperature is the weather service's forecast.")
+    if isinstance(method, Rule) and method.adjustment and baseline.adjustment:
+        _note_window_check(stored, check_window(case, method.adjustment), baseline.adjustment.window)
     return stored
 
 
@@ -87,6 +92,24 @@ def best_estimate(building: Building, period: Period, *, now: datetime) -> Store
     if clear_from < until <= now and np.isfinite(metered_kw([building], after, now)).mean() >= 0.75:
         return make_baseline([building], period, "around", _AROUND, now=now)
     return make_baseline([building], period, "before", _BEFORE, now=now)
+
+
+def _reads_temperature(method: Method) -> bool:
+    return not isinstance(method, Rule) or any(
+        like.select == "nearest_temperature" for like in method.day_classes
+    )
+
+
+def _note_window_check(stored: StoredBaseline, check: WindowCheck | None, window: str) -> None:
+    if check is None:
+        return
+    stored.working |= {"window_check": asdict(check), "suspicious": check.is_suspicious}
+    if check.is_suspicious:
+        weather = " in this weather" if check.allows_for_weather else ""
+        stored.warnings.append(
+            f"Load in the adjustment window, {window}, was unusually high: {check.metered_kw:,.1f} kW, where "
+            f"{check.expected_kw:,.1f} kW was to be expected{weather}. That raises the baseline, so find out why."
+        )
 
 
 def _with_ramp_and_recovery(buildings: Sequence[Building], period: Period) -> Period:

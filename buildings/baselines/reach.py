@@ -2,6 +2,7 @@
 
 import math
 
+from forecasting.baselines import gaming
 from forecasting.baselines.matching import Rule
 from forecasting.baselines.matching.parts import DayClass
 from forecasting.baselines.result import Method
@@ -13,7 +14,8 @@ _HOLIDAYS_DAYS = 21
 
 def history_days(method: Method, *, is_working_day: bool) -> int:
     if isinstance(method, Rule):
-        return max(_calendar_days(like) for like in method.day_classes) + _MARGIN_DAYS
+        least = gaming.HISTORY_DAYS if method.adjustment else 0
+        return max(least, *map(_calendar_days, method.day_classes)) + _MARGIN_DAYS
     own_days = getattr(method, "history_days", None) or getattr(method, "lookback_days", None)
     return (own_days or _spanned_by(MAX_DAYS, 5 if is_working_day else 2)) + _MARGIN_DAYS
 

@@ -10,9 +10,11 @@ import numpy as np
 from buildings.baselines.loads import load_of
 from buildings.metering.calendars import calendar_of
 from buildings.metering.models import Exclusion, Meter
+from buildings.metering.other_weather import other_weather
 from buildings.metering.temperatures import temperatures_c
 from buildings.portfolio.models import Building
 from buildings.schedules.shares import main_calendar
+from buildings.weather.forecasts import latest_issue
 from forecasting.baselines.record import Record
 from forecasting.series.averages import ratio
 from forecasting.series.grid import Grid, Period, local_day, local_midnight
@@ -36,18 +38,29 @@ def record_of(
     if len(buildings) > 1:
         grid = Grid.spanning(start, end, _common_minutes(buildings))
         load_kw = _summed_load(buildings, grid, span, events)
-        return Record(load_kw, calendar, events, exclusions, _mean_temperature(buildings, grid, span))
+        return Record(load_kw, calendar, events, exclusions, _mean_temperature(buildings, grid, span, now))
     (building,) = buildings
     calendar = replace(calendar_of(building, start, end), timezone=calendar.timezone)
-    return Record(load_of(building, span, events), calendar, events, exclusions, _weather(building, span))
+    weather = {"temp_c": _temperatures_c(building, span, now), **other_weather(building, *span)}
+    return Record(load_of(building, span, events), calendar, events, exclusions, weather)
 
 
 def end_of_last_day(period: Period, timezone: str) -> datetime:
     return local_midnight(local_day(period[1] - timedelta(microseconds=1), timezone) + _DAY, timezone)
 
 
-def _weather(building: Building, span: Period) -> dict[str, IntervalSeries]:
-    return {"temp_c": temperatures_c(building, *span)}
+def forecast_c(building: Building, now: datetime) -> IntervalSeries:
+    """Return the temperatures that were expected after `now`."""
+    issue = latest_issue(building, now)
+    return (
+        issue.series.overlapping(now, issue.series.end) if issue and issue.series else IntervalSeries.empty()
+    )
+
+
+def _temperatures_c(building: Building, span: Period, now: datetime) -> IntervalSeries:
+    """A forecast stands in for what is left of the event's day."""
+    past_c = temperatures_c(building, *span)
+    return IntervalSeries.overlay([forecast_c(building, now), past_c]) if span[1] == now else past_c
 
 
 def _common_minutes(buildings: Sequence[Building]) -> int:
@@ -66,10 +79,12 @@ def _summed_load(
     return IntervalSeries.on_grid(grid, total_kw)
 
 
-def _mean_temperature(buildings: Sequence[Building], grid: Grid, span: Period) -> dict[str, IntervalSeries]:
+def _mean_temperature(
+    buildings: Sequence[Building], grid: Grid, span: Period, now: datetime
+) -> dict[str, IntervalSeries]:
     total_c, counts = np.zeros(grid.count), np.zeros(grid.count)
     for building in buildings:
-        temp_c = temperatures_c(building, *span).mean_over(grid, min_coverage=0)
+        temp_c = _temperatures_c(building, span, now).mean_over(grid, min_coverage=0)
         total_c += np.nan_to_num(temp_c)
         counts += np.isfinite(temp_c)
     return {"temp_c": IntervalSeries.on_grid(grid, ratio(total_c, counts))}

@@ -7,8 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from forecasting.baselines.case import Case
 from forecasting.baselines.matching import Rule
+from forecasting.baselines.matching.worksheet import Worksheet
 from forecasting.baselines.result import Baseline, Method
+
+_SAMPLE_DAYS = 10  # A fit is no average of its days, so the latest few are enough to show.
 
 
 def parameters_of(method: Method) -> dict[str, Any]:
@@ -17,12 +21,19 @@ def parameters_of(method: Method) -> dict[str, Any]:
     return asdict(method) if is_dataclass(method) and not isinstance(method, type) else {}
 
 
-def working_of(baseline: Baseline) -> dict[str, Any]:
+def working_of(baseline: Baseline, case: Case, method: Method) -> dict[str, Any]:
+    """The loads that it rests on are kept too, since readings may be corrected later."""
+    used = [day for day in baseline.days if day.weight]
+    if isinstance(method, Rule):
+        sheet = Worksheet.of(case, used, method.adjustment)
+    else:
+        sheet = Worksheet.of(case, used[:_SAMPLE_DAYS], None)
     return as_json(
         {
             "days": [asdict(day) for day in baseline.days],
             "adjustment": asdict(baseline.adjustment) if baseline.adjustment else None,
             "details": dict(baseline.details),
+            "sheet": asdict(sheet),
         }
     )
 

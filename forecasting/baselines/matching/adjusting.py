@@ -4,7 +4,7 @@ import numpy as np
 
 from forecasting.baselines.case import Case
 from forecasting.baselines.matching.parts import DayOfAdjustment
-from forecasting.baselines.matching.windows import PlacedWindows, flags_at
+from forecasting.baselines.matching.windows import PlacedWindows
 from forecasting.baselines.result import Adjustment
 from forecasting.series.grid import Floats
 
@@ -16,9 +16,8 @@ def adjustment_of(
     case: Case, rule: DayOfAdjustment, windows: PlacedWindows, baseline_kw: Floats
 ) -> tuple[Adjustment | None, list[str]]:
     """Return the adjustment and its warnings. `baseline_kw` is unadjusted, at the windows' offsets."""
-    today = np.array([case.day])
-    (metered_kw,) = case.at(case.kw, today, windows.offsets)
-    usable = np.isfinite(metered_kw) & ~flags_at(case, case.excluded, today, windows.offsets)[0]
+    metered_kw = windows.metered_kw(case)
+    usable = np.isfinite(metered_kw)
     minutes = windows.minutes[usable]
     warnings = []
     if windows.is_moved:

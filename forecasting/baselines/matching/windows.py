@@ -18,6 +18,7 @@ _FURTHEST_MOVE = timedelta(hours=24)  # Older load says little of the event's da
 @dataclass(frozen=True, eq=False)
 class PlacedWindows:
     offsets: Ints
+    start_minutes: Ints  # Of each interval, since 1970 UTC.
     minutes: Floats  # How much of each interval lies in a window.
     words: str
     is_moved: bool  # To before an earlier event.
@@ -25,15 +26,28 @@ class PlacedWindows:
     @classmethod
     def of(cls, case: Case, windows: tuple[Window, ...]) -> Self:
         placed = [_placed(case, window) for window in windows]
-        offsets, minutes = [np.empty(0, np.int64)], [np.empty(0)]
+        offsets, all_starts, minutes = [np.empty(0, np.int64)], [np.empty(0, np.int64)], [np.empty(0)]
         for (start, end), _ in placed:
             starts = _grid(case, start, end).start_minutes
             offsets.append(case.offsets_between(start, end))
+            all_starts.append(starts)
             minutes.append(
                 np.minimum(starts + case.grid.minutes, to_minute(end)) - np.maximum(starts, to_minute(start))
             )
         words = " and ".join(_words(case, period) for period, _ in placed)
-        return cls(np.concatenate(offsets), np.concatenate(minutes), words, any(moved for _, moved in placed))
+        return cls(
+            np.concatenate(offsets),
+            np.concatenate(all_starts),
+            np.concatenate(minutes),
+            words,
+            any(moved for _, moved in placed),
+        )
+
+    def metered_kw(self, case: Case) -> Floats:
+        """Return the event day's load in each interval; NaN in one that an adjustment leaves out."""
+        today = np.array([case.day])
+        excluded = flags_at(case, case.excluded, today, self.offsets)
+        return np.where(excluded, np.nan, case.at(case.kw, today, self.offsets))[0]
 
 
 def flags_at(case: Case, table: Flags, days: Ints, offsets: Ints) -> Flags:

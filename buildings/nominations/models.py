@@ -1,10 +1,19 @@
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
 from django.db import models
 
-from buildings.portfolio.models import Building, Programme
+from buildings.packing import PackedArrayField
+from buildings.portfolio.models import Building, Programme, User
+from buildings.schedules.models import LATE_AFTER
+
+if TYPE_CHECKING:
+    from forecasting.programmes.terms import Window
 
 
 class Nomination(models.Model):
-    """The kW offered for one window of a programme, through a day or a month."""
+    """The kW offered for one window of a programme, through a day or a month. Once frozen it never changes."""
 
     programme = models.ForeignKey(Programme, models.PROTECT, related_name="nominations")
     window = models.CharField(max_length=30)  # Window.key
@@ -15,6 +24,17 @@ class Nomination(models.Model):
     kw = models.FloatField()
     frozen_at = models.DateTimeField(null=True)  # Only a frozen one is paid.
     replayed = models.BooleanField(default=False)  # Worked out afterwards. Never offered to anyone.
+
+    timezone = models.CharField(max_length=64, default="UTC")  # Of its days and window.
+    currency = models.CharField(max_length=3, blank=True)
+    suggested_kw = models.FloatField(null=True)
+    firm_kw = models.FloatField(null=True)
+    expected_kw = models.FloatField(null=True)
+    curve = PackedArrayField(null=True)  # The four rows of a Curve, end to end.
+    unpooled_count = models.PositiveIntegerField(default=0)  # Buildings without scenarios.
+    decision = models.CharField(max_length=20, blank=True)  # The Decision.Kind that holds `kw`, if one does.
+    version = models.PositiveIntegerField(default=1)  # Goes up with each decision.
+    made_at = models.DateTimeField(null=True)  # When the suggestion was worked out.
 
     class Meta:
         ordering = ["first_day", "window"]
@@ -27,6 +47,29 @@ class Nomination(models.Model):
     def __str__(self) -> str:
         return f"{self.programme} from {self.first_day}"
 
+    @cached_property
+    def hours(self) -> "Window":
+        from forecasting.programmes.terms import Window
+
+        return Window.from_key(self.window)
+
+    @property
+    def is_monthly(self) -> bool:
+        return self.first_day != self.last_day
+
+    @property
+    def is_late(self) -> bool:
+        """Whether it froze well after its gate, as after downtime, though from what was known at the gate."""
+        return self.frozen_at is not None and not self.replayed and self.frozen_at > self.gate_at + LATE_AFTER
+
+    def figures_at(self, kw: float | None) -> tuple[float, float, float]:
+        """Return the expected payment, the bad-case one and the chance of falling short; NaN off the curve."""
+        if self.curve is None or kw is None:
+            return np.nan, np.nan, np.nan
+        steps_kw, *rows = self.curve.reshape(4, -1)
+        expected, bad, chance = (float(np.interp(kw, steps_kw, row, right=np.nan)) for row in rows)
+        return expected, bad, chance
+
 
 class NominationShare(models.Model):
     """One building's part. A nomination's shares add up to it."""
@@ -34,6 +77,7 @@ class NominationShare(models.Model):
     nomination = models.ForeignKey(Nomination, models.CASCADE, related_name="shares")
     building = models.ForeignKey(Building, models.PROTECT, related_name="nomination_shares")
     kw = models.FloatField()
+    fraction = models.FloatField(default=0.0)  # It outlives a nomination of 0.
 
     class Meta:
         constraints = [
@@ -42,3 +86,30 @@ class NominationShare(models.Model):
 
     def __str__(self) -> str:
         return f"{self.building} in {self.nomination}"
+
+
+class Decision(models.Model):
+    """What staff made of a suggestion. The latest holds, and none is ever changed."""
+
+    class Kind(models.TextChoices):
+        ACCEPTED = "accepted"
+        OVERRIDDEN = "overridden"
+        RELEASED = "released", "Handed back"  # It follows the suggestion again.
+
+    nomination = models.ForeignKey(Nomination, models.CASCADE, related_name="decisions")
+    version = models.PositiveIntegerField()  # The nomination's, once this was applied.
+    kind = models.CharField(max_length=20, choices=Kind)
+    kw = models.FloatField()
+    suggested_kw = models.FloatField(null=True)  # At that moment.
+    reason = models.CharField(max_length=500, blank=True)
+    made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    made_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["version"]
+        constraints = [
+            models.UniqueConstraint(fields=["nomination", "version"], name="one_decision_a_version")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}: {self.nomination}"

@@ -1,6 +1,6 @@
 """What holds for a programme on a day."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -21,6 +21,17 @@ class InForce(NamedTuple):
 def terms_on(programme: Programme, day: date) -> InForce:
     version = programme.terms_versions.filter(first_day__lte=day).last()
     return InForce(version.number, Terms.from_json(version.terms)) if version else InForce(0, DEFAULT)
+
+
+def terms_through(programme: Programme, first: date, last: date) -> dict[date, InForce]:
+    """Return `terms_on` for each of these days, reading each version once."""
+    begun = list(programme.terms_versions.values_list("number", "first_day"))
+    numbers = {
+        day: max((number for number, first_day in begun if first_day <= day), default=0)
+        for day in (first + timedelta(days=count) for count in range((last - first).days + 1))
+    }
+    read = {number: InForce(number, terms_numbered(programme, number)) for number in set(numbers.values())}
+    return {day: read[number] for day, number in numbers.items()}
 
 
 def terms_numbered(programme: Programme, number: int) -> Terms:

@@ -9,6 +9,7 @@ from buildings.schedules.deviations import alert_on_portfolio
 from buildings.schedules.monitoring import monitor_building
 from buildings.schedules.planning import make_plan, save_plan
 from buildings.schedules.pooling import drop_spent_scenarios, pool_all
+from buildings.schedules.signals import replayed
 from buildings.schedules.track_record import RECORD_DAYS, count_promises, save_counts
 
 
@@ -38,6 +39,7 @@ def replay(changes: Sequence[Change], days: int, now: datetime) -> Iterator[tupl
     for clock in _latest_of_each_group([change.building.clock(now) for change in changes]):
         alert_on_portfolio(since=clock - timedelta(days=days), until=clock, is_past=clock < now)
         save_counts(*count_promises(clock, max(days, RECORD_DAYS)))
+    replayed.send_robust(None, now=now)  # A failure is logged, and the workers try again.
     drop_spent_scenarios(now)
 
 

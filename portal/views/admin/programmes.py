@@ -7,8 +7,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.views.decorators.http import require_safe
 
+from buildings.nominations.triggers import request_nominations
 from buildings.portfolio.models import Building, Programme
 from buildings.schedules.triggers import request_plan
 from portal.forms.sites import ProgrammeForm
@@ -17,7 +19,8 @@ from portal.ui.formatting import counted
 from portal.ui.guards import admin_only
 from portal.ui.responses import done, form_page, submitted
 from portal.ui.tables import Column, Table
-from portal.views.admin.common import removal_question, row_or_new, section_page
+from portal.views.admin.common import removal_question, section_page
+from portal.views.terms.editing import add_from_preset
 
 
 @admin_only
@@ -25,6 +28,7 @@ from portal.views.admin.common import removal_question, row_or_new, section_page
 def programme_list(request: HttpRequest) -> HttpResponse:
     columns = [
         Column("Programme", "name", show=lambda row: cells.link(row.name, "admin-programme", row.pk)),
+        Column("Terms", "", show=lambda row: cells.link("Terms and enrolment", "programme", row.pk)),
         Column("Time zone", "timezone", show=lambda row: row.timezone or "Each building's own"),
         Column(
             "Gate closure",
@@ -45,16 +49,19 @@ def programme_list(request: HttpRequest) -> HttpResponse:
 
 @admin_only
 def edit_programme(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    programme = row_or_new(Programme.objects.all(), pk)
-    title = f"Edit {programme}" if programme else "Add a programme"
+    if pk is None:
+        return add_from_preset(request)
+    programme = get_object_or_404(Programme, pk=pk)
     form = ProgrammeForm(submitted(request), instance=programme)
     if not form.is_valid():
-        remove = pk and reverse("admin-programme-remove", args=[pk])
-        return form_page(request, form, title=title, back=reverse("admin-programmes"), remove=remove)
+        remove, back = reverse("admin-programme-remove", args=[pk]), reverse("admin-programmes")
+        intro = format_html("Windows, limits and prices are in {}.", cells.link("its terms", "programme", pk))
+        return form_page(request, form, title=f"Edit {programme}", intro=intro, back=back, remove=remove)
     with transaction.atomic():
         saved = form.save()
         for building in Building.objects.filter(resources__programme=saved).distinct():
             request_plan(building, timezone.now())
+        request_nominations(saved, timezone.now())
     return done(
         request, f"Saved {saved}. Drafts follow in a moment; frozen schedules stand.", "admin-programmes"
     )
@@ -64,11 +71,13 @@ def edit_programme(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 def remove_programme(request: HttpRequest, pk: int) -> HttpResponse:
     programme, back = get_object_or_404(Programme, pk=pk), reverse("admin-programme", args=[pk])
     if request.method != "POST":
-        intro = "Only a programme without resources or schedules can be deleted."
+        intro = "Only a programme without resources, schedules, nominations or events can be deleted."
         return removal_question(request, f"Delete {programme}?", intro, submit="Delete", back=back)
     try:
         programme.delete()
     except ProtectedError:
-        messages.error(request, f"{programme} has resources or schedules, so it cannot be deleted.")
+        messages.error(
+            request, f"{programme} has resources, schedules, nominations or events, so it cannot be deleted."
+        )
         return redirect(back)
     return done(request, f"Deleted {programme}.", "admin-programmes")

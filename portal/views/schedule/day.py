@@ -24,6 +24,7 @@ from portal.ui.intervals import capacity_intervals
 from portal.ui.labels import labels_of
 from portal.ui.query import asked_day, asked_text
 from portal.ui.responses import done, form_page, page
+from portal.views.nominations.tables import day_table
 from portal.views.schedule.tables import export_table, schedule_table
 
 _DAYS_IN_STRIP = 8
@@ -54,6 +55,7 @@ def schedule_day(request: HttpRequest) -> HttpResponse:
         "figure": capacity_chart(capacity, focus, with_firm=True, pooled=True, from_zero=False),
         "intervals": capacity_intervals(capacity, focus.zone),
         "schedules": schedule_table(of_day.filter(building__name__icontains=search), focus.now),
+        "nominations": day_table(focus, programme),
         "export": export_table(of_day, focus.now),
     }
     return page(request, "schedule/day.html", context)

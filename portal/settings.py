@@ -130,6 +130,12 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
     "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "AlertKind": "buildings.alerts.models.Alert.Kind",
+        "AlertStatus": "buildings.alerts.models.Alert.Status",
+        "EventKind": "buildings.events.models.Event.Kind",
+        "EventStatus": "buildings.events.models.Event.Status",
+    },
 }
 
 # Work

@@ -26,6 +26,7 @@ class Alert(models.Model):
         FALLBACK = "fallback"
         DRIFT = "drift", "Model drift"
         UNDER_DELIVERY = "under_delivery", "Under-delivery"
+        UNCOVERED = "uncovered", "Uncovered event"
 
     class Status(models.TextChoices):
         OPEN = "open"

@@ -6,6 +6,7 @@ from django.db import models
 
 from buildings.baselines.models import StoredBaseline
 from buildings.metering.models import Exclusion
+from buildings.packing import PackedArrayField
 from buildings.portfolio.models import Building, Programme, User
 from forecasting.series.grid import Grid, Period, floor_to_interval
 
@@ -80,6 +81,12 @@ class Event(models.Model):
         """Return the intervals that the sustained response touches."""
         return Grid.spanning(floor_to_interval(self.start, minutes, self.timezone), self.end, minutes)
 
+    @property
+    def live_grid(self) -> Grid:
+        """From the hours that an adjustment looks at, to the end of the recovery."""
+        first = floor_to_interval(self.start - timedelta(hours=4), 60, self.timezone)
+        return Grid.spanning(first, self.recovery_end + timedelta(hours=1), 5)
+
     def status_at(self, now: datetime) -> Status:
         if self.cancelled_at:
             return self.Status.CANCELLED
@@ -122,6 +129,7 @@ class Call(models.Model):
     # For the live view, and replaced as readings come. A settlement keeps its own.
     baseline = models.ForeignKey(StoredBaseline, models.SET_NULL, null=True, related_name="+")
     best_estimate = models.ForeignKey(StoredBaseline, models.SET_NULL, null=True, related_name="+")
+    metered_kw = PackedArrayField(null=True)  # On the event's `live_grid`.
     exclusions = models.ManyToManyField(Exclusion, related_name="+")
 
     objects = CallQuerySet.as_manager()
@@ -132,6 +140,10 @@ class Call(models.Model):
 
     def __str__(self) -> str:
         return f"{self.building} in {self.event}"
+
+    @property
+    def takes_part(self) -> bool:
+        return self.state in (self.State.CALLED, self.State.ACCEPTED)
 
 
 class LogEntry(models.Model):

@@ -8,11 +8,17 @@ from buildings.metering.models import Exclusion, Meter
 from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building, Resource
 from forecasting.capacity.availability import share_out_kw, within_hours
-from forecasting.series.grid import Flags, Floats, Grid
+from forecasting.series.grid import Flags, Floats, Grid, Period
 
 
 def active_resources(building: Building) -> QuerySet[Resource]:
     return building.resources.filter(retired_at=None).select_related("programme").prefetch_related("outages")
+
+
+def callable_in(grid: Grid, resource: Resource, timezone: str, building_outages: list[Period]) -> Flags:
+    outages = [(outage.start, outage.end) for outage in resource.outages.all()] + building_outages
+    hours = within_hours(grid, timezone, resource.weekdays, resource.available_from, resource.available_until)
+    return hours & ~grid.touched_by(outages)
 
 
 class Availability:
@@ -27,7 +33,10 @@ class Availability:
 
     def by_resource(self, grid: Grid, total_kw: Floats, flexible_kw: Floats) -> dict[int, Floats]:
         if grid not in self._callable_on:
-            self._callable_on[grid] = [self._callable(resource, grid) for resource in self.resources]
+            self._callable_on[grid] = [
+                callable_in(grid, resource, self._timezone, self._building_outages)
+                for resource in self.resources
+            ]
         offers = list(
             zip([resource.rule for resource in self.resources], self._callable_on[grid], strict=True)
         )
@@ -41,10 +50,3 @@ class Availability:
     def _has_only_an_estimate(self) -> bool:
         meter = meters_of(self._building).get(Meter.Kind.FLEXIBLE)
         return meter is not None and meter.is_estimate
-
-    def _callable(self, resource: Resource, grid: Grid) -> Flags:
-        outages = [(outage.start, outage.end) for outage in resource.outages.all()] + self._building_outages
-        hours = within_hours(
-            grid, self._timezone, resource.weekdays, resource.available_from, resource.available_until
-        )
-        return hours & ~grid.touched_by(outages)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from buildings.alerts.models import Alert
+from buildings.metering.models import Exclusion
 from buildings.portfolio.models import Building, Outage
 from buildings.schedules.capacity import CapacityTable
 from forecasting.series.calendars import Calendar
@@ -20,7 +21,8 @@ def building_cause(building: Building, kind: Alert.Kind, period: Period, faults:
         return f"The meter looks {fault.kind}, so the readings may not be real."
     if is_short and (outage := Outage.objects.filter(resource__building=building, **overlapping).first()):
         return f"{outage.resource} has an outage that the schedule did not allow for."
-    if is_short and (exclusion := building.exclusions.filter(**overlapping).first()):
+    declared = building.exclusions.filter(kind__in=Exclusion.DECLARED, **overlapping)
+    if is_short and (exclusion := declared.first()):
         return f"The building has a declared {exclusion.kind}."
     schedules = building.schedules.filter(**overlapping)
     if is_short and any((schedule.scheduled_kw > schedule.firm_kw).any() for schedule in schedules):

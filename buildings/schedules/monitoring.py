@@ -8,6 +8,7 @@ from django.db import transaction
 
 from buildings.alerts.models import Alert
 from buildings.metering import blocks
+from buildings.metering.calendars import event_periods
 from buildings.metering.models import LOAD_KINDS
 from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building
@@ -15,8 +16,9 @@ from buildings.schedules.availability import Availability
 from buildings.schedules.deviations import alert_on_building
 from buildings.schedules.meter_alerts import alert_on_faults, alert_on_silence, watched_meters
 from forecasting.series.faults import find_faults, possible
-from forecasting.series.grid import Floats, Grid, to_minute
+from forecasting.series.grid import Floats, Grid, Period, to_minute
 from forecasting.series.intervals import IntervalSeries
+from forecasting.series.runs import Spans
 
 _HABITS_PERIOD = timedelta(days=28)  # What a meter's behaviour is judged against.
 
@@ -38,9 +40,12 @@ def monitor_building(building: Building, *, since: datetime, now: datetime) -> N
     # A fault that goes on for weeks must not become the habit that it is judged against.
     habits_start = min([since, *faulty.values_list("started_at", flat=True)]) - _HABITS_PERIOD
     readings = {meter: blocks.read(meter, habits_start, clock).ended_by(clock) for meter in meters}
-    _update_actuals(
-        building, availability, {meter.kind: possible(readings[meter]) for meter in meters}, since, clock
-    )
+    events = event_periods(building, habits_start, clock)
+    by_kind = {meter.kind: possible(readings[meter]) for meter in meters}
+    _update_actuals(building, availability, by_kind, events, since, clock)
+    if events:  # A generator that carries the whole load would look like a dead meter.
+        spans = Spans.of_periods(events)
+        readings = {meter: series.select(~spans.touch(series)) for meter, series in readings.items()}
 
     watched = watched_meters(meters, availability.resources)
     faults = {meter: find_faults(readings[meter]) for meter in watched}
@@ -53,6 +58,7 @@ def _update_actuals(
     building: Building,
     availability: Availability,
     readings: Mapping[str, IntervalSeries],
+    events: tuple[Period, ...],
     since: datetime,
     clock: datetime,
 ) -> None:
@@ -65,6 +71,8 @@ def _update_actuals(
         # Earlier intervals keep their figure, so that a change of rule does not rewrite the past.
         settled = (ends <= to_minute(since)) & ~np.isnan(schedule.actual_kw)
         actual_kw = np.where(settled | (ends > to_minute(clock)), schedule.actual_kw, fresh_kw)
+        # Load that is being cut says nothing of how much could be.
+        actual_kw = np.where(grid.touched_by(events), np.nan, actual_kw)
         if not np.array_equal(actual_kw, schedule.actual_kw, equal_nan=True):
             building.schedules.filter(pk=schedule.pk).update(actual_kw=actual_kw)
 

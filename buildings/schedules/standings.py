@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 from django.db.models import Max, Q, QuerySet
@@ -10,7 +10,7 @@ from django.db.models import Max, Q, QuerySet
 from buildings.alerts.models import Alert
 from buildings.forecasts.fallback import current_fallbacks
 from buildings.forecasts.models import FallbackPeriod
-from buildings.metering.models import Meter
+from buildings.metering.models import Exclusion, Meter
 from buildings.portfolio.models import Building, Tolerances
 from buildings.schedules.capacity import Capacity, CapacityTable
 from buildings.schedules.deviations import tolerance_of
@@ -20,6 +20,7 @@ from forecasting.series.grid import Floats, Grid
 
 _STILL_CURRENT_MINUTES = 180  # An older figure says nothing about the present.
 _ALERTS_WORST_FIRST = [
+    Alert.Kind.UNDER_DELIVERY,
     Alert.Kind.SHORTFALL,
     Alert.Kind.SILENT,
     Alert.Kind.DEAD,
@@ -31,6 +32,7 @@ _ALERTS_WORST_FIRST = [
 STATUSES_WORST_FIRST = [
     *(str(kind.label) for kind in _ALERTS_WORST_FIRST),
     "Below schedule",
+    "In an event",
     "Awaiting readings",
     "Not scheduled",
     "On schedule",
@@ -93,6 +95,9 @@ def standings(buildings: QuerySet[Building], table: CapacityTable, until: dateti
     fallbacks, alerts = current_fallbacks(buildings), _worst_alerts(buildings, until)
     deviation_kw, nothing = table.actual_kw - table.scheduled_kw, np.full(table.grid.count, np.nan)
     last_reading = Max("meters__readings_end", filter=Q(meters__kind=Meter.Kind.TOTAL))
+    in_event = set(
+        event_exclusions_at(until).filter(building__in=buildings).values_list("building", flat=True)
+    )
     records, found = building_records(buildings, until), []
     for building in buildings.annotate(readings_end=last_reading).order_by("name", "site"):
         row = rows.get(building.pk)
@@ -101,7 +106,7 @@ def standings(buildings: QuerySet[Building], table: CapacityTable, until: dateti
             Standing(
                 building,
                 position,
-                _status(building, position, alerts.get(building.pk)),
+                _status(building, position, alerts.get(building.pk), in_event=building.pk in in_event),
                 fallbacks.get(building.pk),
                 building.readings_end,
                 records[building.pk],
@@ -110,6 +115,13 @@ def standings(buildings: QuerySet[Building], table: CapacityTable, until: dateti
             )
         )
     return sorted(found, key=_badness)
+
+
+def event_exclusions_at(moment: datetime) -> QuerySet[Exclusion]:
+    """Return those that leave availability unknown: it is known again an interval after a recovery."""
+    return Exclusion.objects.filter(
+        kind__in=Exclusion.OF_EVENTS, start__lte=moment, end__gt=moment - timedelta(hours=1)
+    )
 
 
 def _latest_interval(grid: Grid, actual_kw: Floats, under_way: int) -> int | None:
@@ -138,11 +150,13 @@ def _worst_alerts(buildings: QuerySet[Building], until: datetime) -> dict[int, s
     return dict(sorted(labels, key=lambda pair: -STATUSES_WORST_FIRST.index(pair[1])))
 
 
-def _status(building: Building, position: Position, alert: str | None) -> str:
+def _status(building: Building, position: Position, alert: str | None, *, in_event: bool) -> str:
     if building.is_historic and math.isnan(position.actual_kw):
         return "Historic"
     if alert:
         return alert
+    if in_event:
+        return "In an event"
     if math.isnan(position.scheduled_kw):
         return "Not scheduled"
     if math.isnan(position.actual_kw):

@@ -1,7 +1,7 @@
 from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 
-from portal.api import alerts, buildings, meters, readings, schedules
+from portal.api import alerts, buildings, events, meters, readings, schedules
 
 app_name = "api"
 urlpatterns = [
@@ -13,5 +13,10 @@ urlpatterns = [
     path("buildings/<str:site>/schedule/", schedules.BuildingSchedule.as_view(), name="schedule"),
     path("portfolio/schedule/", schedules.PortfolioSchedule.as_view(), name="portfolio-schedule"),
     path("alerts/", alerts.AlertList.as_view(), name="alerts"),
+    path("events/", events.EventList.as_view(), name="events"),
+    path("events/<int:pk>/", events.EventDetail.as_view(), name="event"),
+    path("events/<int:pk>/cancel/", events.Cancel.as_view(), name="event-cancel"),
+    path("events/<int:pk>/dispatch/", events.Dispatch.as_view(), name="event-dispatch"),
+    path("events/<int:pk>/calls/<str:site>/", events.Answer.as_view(), name="event-answer"),
     path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
 ]

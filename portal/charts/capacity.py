@@ -1,5 +1,7 @@
 """Scheduled against actual availability."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from buildings.schedules.capacity import Capacity
@@ -16,6 +18,7 @@ def capacity_chart(
     pooled: bool | None = None,
     from_zero: bool = True,
     highlight: Period | None = None,
+    events: Sequence[Period] = (),
 ) -> Figure | None:
     """A whole portfolio is `pooled`, as by default several buildings are, and is shown with its joint range.
 
@@ -45,6 +48,8 @@ def capacity_chart(
     chart.line("Actual", capacity.actual_kw, "actual")
     if highlight:
         chart.highlight(highlight)
+    for period in events:
+        chart.highlight(period, "Event")
     mark_present(chart, focus)
     offer_day_zooms(chart, capacity.grid, focus)
     return chart.figure()

@@ -113,11 +113,14 @@ class TimeChart:
         place = {"x": at, "yref": "paper", "y": 1, "xanchor": "left", "xshift": 3, "yanchor": "top"}
         self._layout["annotations"].append(place | {"text": plain(label), "showarrow": False})
 
-    def highlight(self, period: Period) -> None:
+    def highlight(self, period: Period, label: str = "") -> None:
         start, end = self._ends_of(period)
         area = {"type": "rect", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
         look = {"fillcolor": colour("period"), "line": {"width": 0}, "layer": "below"}
         self._layout["shapes"].append(area | look)
+        if label:
+            place = {"x": start, "yref": "paper", "y": 0, "xanchor": "left", "yanchor": "bottom"}
+            self._layout["annotations"].append(place | {"text": plain(label), "showarrow": False})
 
     def offer_zoom(self, label: str, period: Period) -> None:
         """Add a button that shows this period. Unlike dragging, it works by keyboard and on a phone."""

@@ -1,29 +1,18 @@
-from datetime import datetime
 from typing import Any
 
 from django import forms
 
-from buildings.metering.limits import EARLIEST, LATEST
 from buildings.metering.models import Exclusion
 from buildings.portfolio.models import Building, Outage
 from buildings.schedules.declarations import Declaration
-
-
-def _validate_year(moment: datetime) -> None:
-    if not EARLIEST.year <= moment.year < LATEST.year:
-        raise forms.ValidationError(f"Enter a year from {EARLIEST.year} to {LATEST.year - 1}.")
-
-
-def _time_field(label: str) -> forms.DateTimeField:
-    widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
-    return forms.DateTimeField(label=label, widget=widget, validators=[_validate_year])
+from portal.forms.moments import moment_field
 
 
 class DeclarationForm(forms.Form):
     """Times are read in the active zone, so validate this under the building's."""
 
-    start = _time_field("From")
-    end = _time_field("Until")
+    start = moment_field("From")
+    end = moment_field("Until")
     note = forms.CharField(max_length=200, required=False)
 
     def __init__(self, building: Building, *args: Any, **kwargs: Any) -> None:

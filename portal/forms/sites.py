@@ -95,7 +95,7 @@ class _InBuildingForm(forms.ModelForm):
 
 
 class ResourceForm(_InBuildingForm):
-    headings = {"building": "Resource", "kind": "Rule", "weekdays": "Hours"}
+    headings = {"building": "Resource", "kind": "Rule", "weekdays": "Hours and limits"}
     weekdays = forms.TypedMultipleChoiceField(
         label="Days",
         choices=list(enumerate(day_name)),
@@ -115,6 +115,8 @@ class ResourceForm(_InBuildingForm):
             "weekdays",
             "available_from",
             "available_until",
+            "rest_hours",
+            "most_calls_a_month",
         ]
         widgets = {"available_from": _time_input(), "available_until": _time_input()} | {
             name: forms.NumberInput({"data-shown-when": f"kind={kinds}"})

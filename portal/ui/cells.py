@@ -13,7 +13,7 @@ from portal.ui.tables import Column
 
 # One tone for each status word, on every page. Any other word is neutral.
 _TONES = {
-    "bad": ("shortfall", "failed", "open"),
+    "bad": ("shortfall", "failed", "open", "under-delivery", "uncovered event", "declined", "short"),
     "warn": (
         "silent meter",
         "stuck meter",
@@ -23,9 +23,31 @@ _TONES = {
         "late",
         "below schedule",
         "outage",
+        "no answer yet",
     ),
-    "good": ("on schedule", "resolved", "done", "reviewed", "frozen", "active", "reporting"),
-    "info": ("surplus", "draft", "acknowledged", "running", "overridden", "simulated"),
+    "good": (
+        "on schedule",
+        "resolved",
+        "done",
+        "reviewed",
+        "frozen",
+        "active",
+        "reporting",
+        "accepted",
+        "on target",
+    ),
+    "info": (
+        "surplus",
+        "draft",
+        "acknowledged",
+        "running",
+        "overridden",
+        "simulated",
+        "in an event",
+        "coming",
+        "recovering",
+        "proposed",
+    ),
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words}
 
@@ -60,6 +82,10 @@ def post_button(text: str, route: str, *arguments: object) -> SafeString:
     return format_html(
         '<button class="small" form="post" formaction="{}">{}</button>', reverse(route, args=arguments), text
     )
+
+
+def link_button(text: str, route: str, *arguments: object) -> SafeString:
+    return format_html('<a class="button small" href="{}">{}</a>', reverse(route, args=arguments), text)
 
 
 def building_columns(building_of: Callable[[Any], Building], *, shown: bool = True) -> list[Column]:

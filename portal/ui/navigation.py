@@ -28,6 +28,7 @@ MENU = [
     ),
     Destination("Buildings", "buildings", "buildings", may_operate, ("building",)),
     Destination("Schedule", "schedule", "schedule", may_operate, ("schedule",)),
+    Destination("Events", "events", "events", also=("event", "call")),
     Destination("Alerts", "alerts", "alerts", also=("alert",)),
     Destination("Models", "models", "models", may_operate, ("model-",)),
     Destination("Import", "imports", "import", also=("import", "upload")),
@@ -39,6 +40,8 @@ TABS = {
         Destination("Data", "building-data"),
         Destination("Model", "building-model"),
         Destination("Resources", "building-resources"),
+        Destination("Events", "building-events"),
+        Destination("Baselines", "building-baselines"),
     ],
     "admin": [
         Destination("Buildings", "admin-buildings"),

@@ -31,7 +31,7 @@ def submitted(request: HttpRequest) -> Any:
 def form_page(
     request: HttpRequest, form: BaseForm | None, *, title: str, back: str, **more: Any
 ) -> HttpResponse:
-    """Show a form, or without one a question. `more` may set intro, submit, danger and remove."""
+    """Show a form, or without one a question. `more` may set intro, submit, leave, danger and remove."""
     return render(request, "form_page.html", {"form": form, "title": title, "back": back} | more)
 
 

@@ -4,6 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
 from buildings.alerts.models import Alert
+from buildings.events.models import Call
 from buildings.portfolio.access import visible, visible_buildings
 from buildings.schedules.capacity import capacity_table, schedules_of
 from buildings.schedules.standings import Standing, standings
@@ -11,6 +12,7 @@ from portal.charts.capacity import capacity_chart
 from portal.ui import cells
 from portal.ui.alert_lists import most_urgent_first
 from portal.ui.declarations import declaration_table
+from portal.ui.events import current_calls, event_periods_on
 from portal.ui.focus import portfolio_focus
 from portal.ui.formatting import counted
 from portal.ui.intervals import capacity_intervals, record_columns
@@ -21,6 +23,8 @@ from portal.ui.verdicts import Verdict
 
 _ALERTS_SHOWN = 10
 _IN_PLAIN_WORDS = {
+    "Under-delivery": "It is cutting less than it was asked to. Please check that its equipment has responded.",
+    "In an event": "It is cutting its load for an event, or recovering from one.",
     "Shortfall": "It has less to turn down than was promised. If it is shut, or equipment is off, please declare that.",
     "Silent meter": "Its meter has stopped sending readings. Please check the meter and its connection.",
     "Dead meter": "Its meter reads zero. Please check the meter and the supply.",
@@ -44,21 +48,31 @@ def my_buildings(request: HttpRequest) -> HttpResponse:
     capacity = focus.week_ahead(schedules)
     alerts = visible(Alert.objects.unresolved(), request.user)
     waiting = visible(Alert.objects.needing_attention(focus.now), request.user)
+    calls = list(current_calls(request.user, focus.now))
     context = {
+        "now": focus.now,
+        "current_calls": calls,
         "focus": focus,
         "building_count": len(rows),
         "labels": labels_of(schedules, capacity.grid),
-        "verdict": _verdict(waiting.count(), alerts.count()),
+        "verdict": _verdict(
+            sum(call.state == Call.State.CALLED for call in calls), waiting.count(), alerts.count()
+        ),
         "alerts": most_urgent_first(alerts, focus.now)[:_ALERTS_SHOWN],
         "buildings": _table(rows),
-        "figure": capacity_chart(capacity, focus, pooled=False),
+        "figure": capacity_chart(
+            capacity, focus, pooled=False, events=event_periods_on(capacity.grid, request.user)
+        ),
         "intervals": capacity_intervals(capacity, focus.zone),
         "declarations": declaration_table(buildings, ending_after=focus.clock),
     }
     return page(request, "my_buildings.html", context)
 
 
-def _verdict(waiting_count: int, open_count: int) -> Verdict:
+def _verdict(unanswered_count: int, waiting_count: int, open_count: int) -> Verdict:
+    if unanswered_count:
+        headline = f"Please answer {counted(unanswered_count, 'call')}"
+        return Verdict("warn", headline, "The grid has asked for less load. Accept or decline below.")
     if waiting_count:
         headline = f"Please look at {counted(waiting_count, 'alert')}"
         return Verdict("warn", headline, "Acknowledge an alert to let us know that you have seen it.")

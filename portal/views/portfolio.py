@@ -10,10 +10,11 @@ from buildings.portfolio.access import may_operate, visible, visible_buildings
 from buildings.portfolio.models import PortfolioSettings
 from buildings.schedules.capacity import schedules_of
 from buildings.schedules.overview import exposure_of
-from buildings.schedules.standings import total_position
+from buildings.schedules.standings import event_exclusions_at, total_position
 from buildings.schedules.track_record import portfolio_record
 from portal.charts.capacity import capacity_chart
 from portal.ui.alert_lists import most_urgent_first
+from portal.ui.events import event_periods_on, next_event
 from portal.ui.focus import portfolio_focus
 from portal.ui.intervals import capacity_intervals
 from portal.ui.labels import labels_of
@@ -42,11 +43,23 @@ def home(request: HttpRequest) -> HttpResponse:
         "building_count": buildings.count(),
         "labels": labels_of(schedules, capacity.grid),
         "position": position,
-        "verdict": verdict_on(position, PortfolioSettings.current(), focus.zone),
+        "verdict": verdict_on(
+            position,
+            PortfolioSettings.current(),
+            focus.zone,
+            in_event=event_exclusions_at(focus.until).exists(),
+        ),
+        "event": next_event(request.user, focus.now),
         "gate": focus.next_gate(schedules),
         "exposure": exposure_of(capacity),
         "record": portfolio_record(focus.until),
-        "figure": capacity_chart(capacity, focus, pooled=True, from_zero=False),
+        "figure": capacity_chart(
+            capacity,
+            focus,
+            pooled=True,
+            from_zero=False,
+            events=event_periods_on(capacity.grid, request.user),
+        ),
         "intervals": capacity_intervals(capacity, focus.zone),
         "alerts": most_urgent_first(alerts, focus.now)[:_LIST_LENGTH],
         "resolved_alerts": resolved.select_related("building")[:_LIST_LENGTH],

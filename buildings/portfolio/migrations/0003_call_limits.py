@@ -24,7 +24,8 @@ class Migration(migrations.Migration):
             model_name="resource",
             name="rest_hours",
             field=models.PositiveSmallIntegerField(
-                default=0,
+                blank=True,
+                null=True,
                 validators=[django.core.validators.MaxValueValidator(744)],
                 verbose_name="rest between calls, hours",
             ),

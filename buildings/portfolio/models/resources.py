@@ -72,7 +72,7 @@ class Resource(models.Model):
     )
 
     rest_hours = models.PositiveSmallIntegerField(
-        "rest between calls, hours", default=0, validators=[MaxValueValidator(24 * 31)]
+        "rest between calls, hours", null=True, blank=True, validators=[MaxValueValidator(24 * 31)]
     )
     most_calls_a_month = models.PositiveSmallIntegerField(
         "most calls a month", null=True, blank=True, validators=[MinValueValidator(1)]

@@ -1,7 +1,7 @@
 """Admin: buildings, and the tolerances of the portfolio as a whole."""
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import ProtectedError, Q, RestrictedError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -79,8 +79,13 @@ def remove_building(request: HttpRequest, pk: int) -> HttpResponse:
     building = get_object_or_404(Building, pk=pk)
     form = DeleteBuildingForm(building, submitted(request))
     if form.is_valid():
-        building.delete()
-        return done(request, f"Deleted {building}.", "admin-buildings")
+        try:
+            building.delete()
+            return done(request, f"Deleted {building}.", "admin-buildings")
+        except (ProtectedError, RestrictedError):
+            form.add_error(
+                None, "It is part of events or nominations, which are kept. Retire its resources instead."
+            )
     intro = (
         "Its readings, forecasts, alerts and schedules, frozen ones too, are deleted for good. "
         "To stop scheduling it and keep its record, retire its resources instead."

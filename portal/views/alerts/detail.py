@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
+from django.db.models import F, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
@@ -11,6 +12,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from buildings.alerts import actions
 from buildings.alerts.models import Alert
+from buildings.events.models import Call, Event
+from buildings.events.visibility import visible_events
 from buildings.forecasts.reports import scores_up_to
 from buildings.metering.models import Meter
 from buildings.portfolio.access import may_operate, visible, visible_buildings
@@ -51,6 +54,7 @@ def alert_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "intervals": capacity_intervals(capacity, focus.zone),
         "error_charts": _error_charts(alert, last_day),
         "is_about_model": alert.kind in (Alert.Kind.DRIFT, Alert.Kind.FALLBACK),
+        "event": _event_of(alert, request),
         "notes": alert.notes.select_related("author") if may_operate(request.user) else [],
         "form": NoteForm(),
         "snooze_hours": SNOOZE_HOURS,
@@ -100,6 +104,15 @@ def _error_charts(alert: Alert, last_day: date) -> list[tuple[Meter, Figure]]:
         if figure := daily_error_chart(scores, zone, highlight=(first_day, last_day - DAY)):
             charts.append((meter, figure))
     return charts
+
+
+def _event_of(alert: Alert, request: HttpRequest) -> Event | None:
+    events = visible_events(request.user).filter(cancelled_at=None, end__gt=alert.opened_at).order_by("start")
+    if alert.kind == Alert.Kind.UNCOVERED:
+        return events.filter(Q(calls__state=Call.State.PROPOSED) | Q(firm_kw__lt=F("target_kw"))).first()
+    if alert.building:
+        events = events.filter(calls__building=alert.building)
+    return events.first() if alert.kind == Alert.Kind.UNDER_DELIVERY else None
 
 
 def _alert_or_404(request: HttpRequest, pk: int) -> Alert:

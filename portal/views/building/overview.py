@@ -5,12 +5,13 @@ from django.views.decorators.http import require_safe
 
 from buildings.forecasts.fallback import current_fallbacks
 from buildings.schedules.overview import exposure_of
-from buildings.schedules.standings import total_position
+from buildings.schedules.standings import event_exclusions_at, total_position
 from buildings.schedules.track_record import building_records
 from forecasting.series.grid import Floats, Grid
 from portal.charts.capacity import capacity_chart
 from portal.charts.load import MeterChart, meter_chart, meters_in_order
 from portal.ui.alert_lists import most_urgent_first
+from portal.ui.events import event_periods_on
 from portal.ui.focus import building_focus
 from portal.ui.guards import building_or_404
 from portal.ui.intervals import capacity_intervals, interval_table
@@ -29,19 +30,20 @@ def overview(request: HttpRequest, site: str) -> HttpResponse:
     meter_charts = [meter_chart(meter, grid, focus) for meter in meters_in_order(building)]
     caveats = schedules.filter(end__gt=focus.until, start__lt=grid.end).exclude(caveat="")
     fallback = current_fallbacks([building]).get(building.pk)
+    in_event = event_exclusions_at(focus.until).filter(building=building).exists()
     context = {
         "building": building,
         "focus": focus,
         "labels": labels_of(schedules, grid),
         "position": position,
-        "verdict": verdict_on(position, building, focus.zone),
+        "verdict": verdict_on(position, building, focus.zone, in_event=in_event),
         "gate": focus.next_gate(schedules),
         "alerts": most_urgent_first(building.alerts.unresolved(), focus.now),
         "fallback": fallback,
         "caveat": caveats.exclude(caveat=fallback.detail if fallback else "").first(),
         "exposure": exposure_of(capacity),
         "record": building_records([building], focus.until)[building.pk],
-        "figure": capacity_chart(capacity, focus),
+        "figure": capacity_chart(capacity, focus, events=event_periods_on(grid, request.user, building)),
         "intervals": capacity_intervals(capacity, focus.zone),
         "meter_charts": meter_charts,
         "load": _load_table(meter_charts, grid, focus.zone),

@@ -1,1 +1,28 @@
-TABLE = {}
+from tests.portal.access.answers import Answers, api, own, signed_in, staff
+
+
+def staff_api(status):
+    return Answers(status, status, 403, 403, 401)
+
+
+TABLE = {
+    "events": (signed_in(200), signed_in(405)),
+    "event-new": (staff(200), staff(200)),
+    "event": (signed_in(200), signed_in(405)),
+    "event-amend": (staff(200), staff(200)),
+    "event-cancel": (staff(200), staff(302)),
+    "event-end": (staff(200), staff(302)),
+    "event-send": (staff(405), staff(302)),
+    "event-candidates": (staff(200), staff(405)),
+    "event-add": (staff(405), staff(302)),
+    "call": (own(200), signed_in(405)),
+    "call-accept": (signed_in(405), own(302)),
+    "call-decline": (own(200), own(302)),
+    "call-release": (staff(200), staff(302)),
+    "building-events": (own(200), signed_in(405)),
+    "api:events": (api(200), staff_api(400)),
+    "api:event": (api(200), api(405)),
+    "api:event-cancel": (api(405), staff_api(400)),
+    "api:event-dispatch": (api(405), staff_api(400)),
+    "api:event-answer": (api(405), api(400, other=404)),
+}

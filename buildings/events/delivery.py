@@ -1,0 +1,110 @@
+"""How buildings are doing in an event, from what tracking has stored."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from buildings.baselines.models import StoredBaseline
+from buildings.events.models import Call, Event
+from buildings.portfolio.models import Tolerances
+from buildings.schedules.deviations import tolerance_of
+from forecasting.capacity.deviations import falls_short
+from forecasting.capacity.regridding import regridded
+from forecasting.series.grid import Floats, Grid, to_minute
+
+RECENT_MINUTES = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Delivery:
+    """Series on the event's live grid. NaN is unknown."""
+
+    grid: Grid
+    target_kw: float
+    baseline_kw: Floats
+    best_estimate_kw: Floats
+    load_kw: Floats
+    # Only from readings wholly within the event. In a total, a building that has yet to report counts as on
+    # target, while those that have hold half of it.
+    cut_kw: Floats
+    is_estimate: bool = False
+
+    @property
+    def mean_kw(self) -> float:
+        return _mean(self.cut_kw)
+
+    @property
+    def recent_kw(self) -> float:
+        return _mean(self.cut_kw[~np.isnan(self.cut_kw)][-RECENT_MINUTES // self.grid.minutes :])
+
+    @property
+    def known_until(self) -> datetime | None:
+        known = np.flatnonzero(~np.isnan(self.cut_kw))
+        return self.grid.start_of(int(known[-1]) + 1) if known.size else None
+
+    def falls_short(self, cut_kw: float, tolerances: Tolerances) -> bool:
+        return bool(falls_short(np.array(self.target_kw), np.array(cut_kw), tolerance_of(tolerances)))
+
+    def short_since(self, tolerances: Tolerances) -> datetime | None:
+        """Return when the shortfall that goes on in the latest readings began."""
+        if not self.falls_short(self.recent_kw, tolerances):
+            return None
+        known = np.flatnonzero(~np.isnan(self.cut_kw))[::-1].tolist()
+        recent = RECENT_MINUTES // self.grid.minutes
+        first = known[:recent][-1]
+        for position in known[recent:]:
+            if not self.falls_short(self.cut_kw[position], tolerances):
+                break
+            first = position
+        return self.grid.start_of(first)
+
+
+def delivery_of(event: Event, call: Call) -> Delivery:
+    grid = event.live_grid
+    baseline_kw, best_kw = (_on_grid(each, event) for each in (call.baseline, call.best_estimate))
+    load_kw = np.full(grid.count, np.nan) if call.metered_kw is None else call.metered_kw
+    step = call.baseline.minutes if call.baseline else grid.minutes
+    steps = event.grid(step)
+    whole = (steps.start_minutes >= to_minute(event.start)) & (
+        steps.start_minutes + step <= to_minute(event.end)
+    )
+    judged = regridded(whole.astype(float), steps, grid, 0.0) == 1
+    return Delivery(
+        grid, call.target_kw, baseline_kw, best_kw, load_kw, np.where(judged, baseline_kw - load_kw, np.nan)
+    )
+
+
+def total_of(event: Event, parts: Sequence[Delivery], target_kw: float) -> Delivery:
+    """Leave out of the curves the buildings that have no baseline, so that baseline and load compare."""
+    grid, nothing = event.live_grid, np.full(event.live_grid.count, np.nan)
+    drawn = [part for part in parts if not np.isnan(part.baseline_kw).all()]
+    if not drawn:
+        load_kw = np.sum([part.load_kw for part in parts], axis=0) if parts else nothing
+        return Delivery(grid, target_kw, nothing, nothing, load_kw, nothing)
+    targets_kw = np.array([[part.target_kw] for part in parts])
+    cuts_kw = np.array([part.cut_kw for part in parts])
+    reported = ~np.isnan(cuts_kw)
+    enough = reported.any(axis=0) & ((reported * targets_kw).sum(axis=0) >= targets_kw.sum() / 2)
+    return Delivery(
+        grid,
+        target_kw,
+        baseline_kw=np.sum([part.baseline_kw for part in drawn], axis=0),
+        best_estimate_kw=np.sum([part.best_estimate_kw for part in drawn], axis=0),
+        load_kw=np.sum([part.load_kw for part in drawn], axis=0),
+        cut_kw=np.where(enough, np.where(reported, cuts_kw, targets_kw).sum(axis=0), np.nan),
+        is_estimate=bool((enough & ~reported.all(axis=0)).any()),
+    )
+
+
+def _on_grid(baseline: StoredBaseline | None, event: Event) -> Floats:
+    grid = event.live_grid
+    if baseline is None or (baseline.start, baseline.end) != event.period:
+        return np.full(grid.count, np.nan)
+    return np.where(grid.touched_by([event.period]), regridded(baseline.kw, baseline.grid, grid), np.nan)
+
+
+def _mean(values: Floats) -> float:
+    return math.nan if np.isnan(values).all() else float(np.nanmean(values))

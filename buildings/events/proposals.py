@@ -1,0 +1,46 @@
+"""Choosing buildings until an event's target is covered. The caller holds the events' lock."""
+
+from datetime import datetime
+
+from buildings.events.candidates import Field, field_of
+from buildings.events.models import Call, Event
+from forecasting.capacity.dispatch import count_needed
+
+
+def propose(event: Event, now: datetime, field: Field | None = None) -> list[Call]:
+    """Add proposals to those who stand already, and return them. One that has become impossible is dropped."""
+    field = field or field_of(event, now)
+    able = {pk: each for pk, each in field.candidates.items() if each.supply and not each.obstacle}
+    event.calls.filter(state=Call.State.PROPOSED).exclude(building__in=able).delete()
+    asked = set(event.calls.values_list("building", flat=True))
+    standing = field.supply_of(list(event.calls.standing().values_list("building", flat=True)))
+    queue = {
+        pk: each.supply for pk, each in able.items() if each.supply and not each.doubt and pk not in asked
+    }
+    count = count_needed(standing, list(queue.values()), event.target_kw, event.confidence_pct / 100)
+    new = Call.objects.bulk_create(
+        Call(event=event, building=able[pk].building, state=Call.State.PROPOSED, target_kw=0)
+        for pk in list(queue)[:count]
+    )
+    share_target(event, field)
+    return new
+
+
+def share_target(event: Event, field: Field, *, afresh: bool = False) -> None:
+    """Give the proposed buildings what the called ones leave of the target; or `afresh`, give all theirs anew."""
+    calls = list(event.calls.standing())
+    expected_kw = {}
+    for call in calls:
+        candidate = field.candidates.get(call.building_id)
+        expected_kw[call] = call.expected_kw = (candidate and candidate.expected_kw) or 0.0
+    open_calls = [call for call in calls if afresh or call.state == Call.State.PROPOSED]
+    fixed_kw = sum(min(call.target_kw, expected_kw[call]) for call in set(calls) - set(open_calls))
+    left_kw, among = event.target_kw - fixed_kw, open_calls
+    if left_kw < 1e-6:  # They are there for safety's sake, and are asked for the same part as the others.
+        left_kw, among = event.target_kw, calls
+    part = left_kw / max(sum(expected_kw[call] for call in among), left_kw)
+    for call in open_calls:
+        call.target_kw = part * expected_kw[call]
+    Call.objects.bulk_update(calls, ["expected_kw", "target_kw"])
+    event.firm_kw = field.supply_of([call.building_id for call in calls]).firm_kw(event.confidence_pct / 100)
+    event.save(update_fields=["firm_kw"])

@@ -1,0 +1,47 @@
+"""What an amendment means for the buildings that are called. The caller holds the events' lock."""
+
+from datetime import datetime
+
+from django.db.models import F
+
+from buildings.events.calls import ask, let_go
+from buildings.events.candidates import field_of, refuse_clashes
+from buildings.events.consequences import log
+from buildings.events.models import Call, Event
+from buildings.events.proposals import propose, share_target
+from buildings.events.wording import kw_text, period_text
+from forecasting.series.grid import Period
+
+
+def follow_amendment(event: Event, old_period: Period, old_target_kw: float, now: datetime) -> None:
+    """Ask again those of whom more is now wanted, and let go those who cannot give it."""
+    has_begun, grew = event.start <= now, event.start != old_period[0] or event.end > old_period[1]
+    taking_part = event.calls.taking_part().select_related("building")
+    old_kw = dict(taking_part.values_list("pk", "target_kw"))
+    if event.period != old_period:
+        event.calls.update(metered_kw=None)
+    if grew and has_begun:
+        refuse_clashes(event, [call.building for call in taking_part.all()])
+    if event.end <= now:
+        taking_part.update(target_kw=F("target_kw") * (event.target_kw / old_target_kw))
+    else:
+        _cover_again(event, now, lets_go=grew and not has_begun, new_target=event.target_kw != old_target_kw)
+    for call in taking_part.all():
+        text = f"The call is now for {kw_text(call.target_kw)} on {period_text(event)}."
+        if not has_begun and (grew or call.target_kw > old_kw[call.pk]):
+            ask(call, text, None, now)
+        elif event.period != old_period or call.target_kw != old_kw[call.pk]:
+            log(event, text, None, now, call.building)
+
+
+def _cover_again(event: Event, now: datetime, *, lets_go: bool, new_target: bool) -> None:
+    field = field_of(event, now)
+    if lets_go:
+        for call in event.calls.taking_part():
+            if obstacle := field.obstacle_to(call.building_id):
+                let_go(call, f"The times have changed. {obstacle}", None, now)
+    if new_target:
+        event.calls.filter(state=Call.State.PROPOSED).delete()
+    propose(event, now, field)
+    if new_target:
+        share_target(event, field, afresh=True)

@@ -1,0 +1,50 @@
+"""What resources can give through one event, from their stored schedules."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import timedelta
+
+import numpy as np
+from django.db.models import F
+
+from buildings.events.models import Event
+from buildings.portfolio.models import Resource
+from buildings.schedules.drafts import overridden_kw
+from buildings.schedules.models import Schedule
+from buildings.schedules.scenarios import unpack_errors
+from forecasting.capacity.availability import OnSiteSupply
+from forecasting.capacity.dispatch import Supply
+from forecasting.capacity.regridding import regridded
+from forecasting.load.bands import ERROR_DAYS
+from forecasting.series.calendars import Calendar
+from forecasting.series.grid import Floats, Grid
+
+
+def supplies_of(
+    event: Event, resources: Sequence[Resource], grid: Grid, calendar: Calendar
+) -> dict[int, Supply]:
+    """Return them by building id. A building with no schedule for the event has none."""
+    by_id = {resource.pk: resource for resource in resources}
+    schedules = Schedule.objects.filter(programme=event.programme, start__lt=grid.end, end__gt=grid.start)
+    tables_kw: dict[int, Floats] = defaultdict(lambda: np.zeros((3 + ERROR_DAYS, grid.count)))
+    for schedule in schedules.prefetch_related("overrides").annotate(errors=F("scenarios__packed_errors")):
+        if resource := by_id.get(schedule.resource_id):
+            kw = _lasting(_outcomes_kw(schedule, schedule.errors), resource, event)
+            tables_kw[schedule.building_id] += regridded(kw, schedule.grid, grid, 0.0)
+    return {pk: Supply.of(grid, calendar, kw[:3], kw[3:] - kw[1]) for pk, kw in tables_kw.items()}
+
+
+def _outcomes_kw(schedule: Schedule, packed_errors: bytes | None) -> Floats:
+    """Return as rows the p10, the expected, the p90, and availability had each past day's error come again."""
+    band_kw = np.nan_to_num([schedule.own_firm_kw, schedule.expected_kw, schedule.high_kw])
+    errors_kw = unpack_errors(packed_errors) if packed_errors else np.full((ERROR_DAYS, 1), np.nan)
+    staff_kw = overridden_kw(schedule.grid, list(schedule.overrides.all()))
+    return np.where(np.isnan(staff_kw), np.vstack([band_kw, band_kw[1] + errors_kw]), staff_kw)
+
+
+def _lasting(kw: Floats, resource: Resource, event: Event) -> Floats:
+    """A battery or generator gives less through an event that is longer than the call it was scheduled for."""
+    scheduled, needed = resource.rule, resource.rule_for((event.end - event.start) // timedelta(minutes=1))
+    if not (isinstance(scheduled, OnSiteSupply) and isinstance(needed, OnSiteSupply)):
+        return kw
+    return np.minimum(kw * min(needed.run_share / scheduled.run_share, 1), needed.limit_kw * needed.run_share)

@@ -8,12 +8,13 @@ from django.db import transaction
 
 from buildings.demo import troubles
 from buildings.demo.loads import simulate
+from buildings.demo.responses import responding
 from buildings.demo.sites import ESTABLISHED, Site, newcomer
 from buildings.metering.models import Meter
 from buildings.metering.readings import Change, Channels, store_readings
 from buildings.portfolio.models import Building, Programme
 from forecasting.load.checks import MIN_TRAINING_DAYS
-from forecasting.series.grid import Grid, from_minute, to_minute
+from forecasting.series.grid import Grid, floor_to_interval, from_minute, to_minute
 
 HISTORY = timedelta(days=91)
 # A newcomer has too few readings for a model, so it is on fallback. Before it has enough, another joins.
@@ -42,6 +43,15 @@ def deliver(delivery: Delivery, now: datetime, *, notify: bool = True) -> Change
     return store_readings(building, delivery.channels, now=now, notify=notify)
 
 
+def send_again(building: Building, start: datetime, end: datetime, now: datetime) -> None:
+    """Replace readings that were simulated before an event was placed among them."""
+    site = next((site for site in ESTABLISHED if site.site == building.site), None)
+    sent_until = building.meters.filter(kind=Meter.Kind.TOTAL).values_list("readings_end", flat=True).first()
+    if site and sent_until and start < sent_until:
+        grid = Grid.spanning(floor_to_interval(start, 60, "UTC"), min(end, sent_until), site.minutes)
+        store_readings(building, _readings(site, grid, now), now=now, notify=False)
+
+
 def _newcomers(meters: dict[str, Meter], now: datetime) -> list[Site]:
     """Return those that have joined, and the next one if none of them is new any more."""
     sites = []
@@ -63,7 +73,11 @@ def _unsent(site: Site, meter: Meter | None, now: datetime) -> Channels:
     if stop <= first:
         return {}
     grid = Grid(from_minute(first * site.minutes), site.minutes, stop - first)
-    return simulate(site, grid, troubles.broken_down(site, grid, now))
+    return _readings(site, grid, now)
+
+
+def _readings(site: Site, grid: Grid, now: datetime) -> Channels:
+    return responding(site, grid, simulate(site, grid, troubles.broken_down(site, grid, now)))
 
 
 def _enrol(site: Site, now: datetime) -> Building:

@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from datetime import datetime
 
+from buildings.demo.events import stage_events
 from buildings.demo.feed import deliver, deliveries_due
+from buildings.nominations.catch_up import nominate_due
 from buildings.schedules.planning import REPLAY_DAYS
 from buildings.schedules.replay import replay
+from buildings.settlements.catch_up import settle_due
 
 
 def bring_up_to_date(now: datetime, report: Callable[[str], None]) -> None:
@@ -13,3 +16,10 @@ def bring_up_to_date(now: datetime, report: Callable[[str], None]) -> None:
     for number, (change, error) in enumerate(replay(changes, REPLAY_DAYS, now), 1):
         failure = f" could not be scheduled: {error!r}" if error else ""
         report(f"[{number}/{len(changes)}] {change.building}{failure}")
+
+
+def bring_trade_up_to_date(now: datetime) -> None:
+    """This needs the schedules."""
+    nominate_due(now)
+    stage_events(now)
+    settle_due(now)

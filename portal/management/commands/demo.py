@@ -32,9 +32,11 @@ class Command(FlexdeskCommand):
             site.serve(listener, LOOPBACK, lambda url: self._announce(url, rows))
 
     def _bring_up_to_date(self) -> None:
-        from buildings.demo.setup import bring_up_to_date
+        from buildings.demo.setup import bring_trade_up_to_date, bring_up_to_date
 
         bring_up_to_date(timezone.now(), self.report)
+        self.report("Nominating, running events and settling them")
+        bring_trade_up_to_date(timezone.now())
 
     def _announce(self, url: str, rows: list[tuple[str, str, str]]) -> None:
         self.stdout.write(f"\nThe Flexdesk demo is serving at {url} (Ctrl-C stops it)")

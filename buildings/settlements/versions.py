@@ -1,0 +1,88 @@
+"""Keeping a settlement: as a new version where its figures differ, and never over the last."""
+
+from django.db import transaction
+
+from buildings.baselines.models import StoredBaseline
+from buildings.portfolio.models import Programme
+from buildings.settlements.changes import note_settled
+from buildings.settlements.models import Change, Delivery, Settlement
+from buildings.settlements.rows import Cause, distinct
+from buildings.settlements.settling import Draft, last_check_of
+
+_ESTIMATES = ["rebound_kwh", "best_estimate", "best_kwh", "best_low_kwh", "best_high_kwh"]
+
+
+def lock(programme_id: int) -> None:
+    """Writers of one programme's money take turns. Needs a transaction."""
+    Programme.objects.select_for_update(no_key=True).get(pk=programme_id)
+
+
+def take(changes: list[Change]) -> bool:
+    """Remove the changes that a job has seen. False: another job has seen them too, and may know more."""
+    if not changes:
+        return True
+    first = Change.objects.filter(pk=changes[0].pk)
+    if not first.exists():
+        return False
+    pks = [each.pk for each in changes]
+    for start in range(0, len(pks), 500):
+        Change.objects.filter(pk__in=pks[start : start + 500]).delete()
+    return True
+
+
+@transaction.atomic
+def save_settlement(draft: Draft) -> None:
+    new, event = draft.settlement, draft.settlement.event
+    lock(event.programme_id)
+    if last_check_of(event) != draft.last_checked_at or not take(draft.changes):
+        return
+    old = event.settlements.filter(is_current=True).first()
+    if old is None and new.is_cancelled:
+        return
+    if old and old.fingerprint == new.fingerprint:
+        _refresh(old, draft)
+        return
+    if old:
+        new.version, new.causes = old.version + 1, _causes(old, draft)
+        old.is_current, old.look_again_at = False, None
+        old.save(update_fields=["is_current", "look_again_at"])
+    kept = [
+        new.baseline,
+        *(each for part in draft.deliveries for each in (part.baseline, part.best_estimate)),
+    ]
+    StoredBaseline.objects.bulk_create(each for each in kept if each)
+    new.save()
+    for delivery in draft.deliveries:
+        delivery.settlement = new
+    Delivery.objects.bulk_create(draft.deliveries)
+    note_settled(new, old)
+
+
+def _refresh(old: Settlement, draft: Draft) -> None:
+    old.checked_at, old.look_again_at = draft.settlement.checked_at, draft.settlement.look_again_at
+    old.save(update_fields=["checked_at", "look_again_at"])
+    if old.finalised_at:
+        return
+    stored = {each.building_id: each for each in old.deliveries.all()}
+    fresh = [each for each in draft.deliveries if each.best_estimate]
+    StoredBaseline.objects.bulk_create(each.best_estimate for each in fresh if each.best_estimate)
+    for delivery in fresh:
+        delivery.pk = stored[delivery.building_id].pk
+    Delivery.objects.bulk_update(fresh, _ESTIMATES, batch_size=100)
+    StoredBaseline.objects.filter(pk__in=[each.best_estimate_id for each in stored.values()]).delete()
+
+
+def _causes(old: Settlement, draft: Draft) -> list[Cause]:
+    """Leave out what happened at buildings whose own figures stayed as they were."""
+
+    def own(delivery: Delivery) -> object:
+        return [
+            (row["baseline_kw"], row["metered_kw"]) for row in delivery.intervals
+        ], delivery.owner_share_pct
+
+    before = {each.building_id: own(each) for each in old.deliveries.all()}
+    same = {each.building_id for each in draft.deliveries if before.get(each.building_id) == own(each)} - {
+        None
+    }
+    causes = distinct(each.cause for each in draft.changes)
+    return [each for each in causes if each["building_id"] not in same] or causes

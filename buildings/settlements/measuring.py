@@ -75,7 +75,9 @@ def repeated_minutes(
                 paid.get(building_id, []).append(other.period)
     grid = Grid.spanning(event.start, event.end, 1)
     return {
-        building_id: tuple(int(part.sum()) for part in by_interval(grid.touched_by(periods) * 1.0, minutes))
+        building_id: tuple(
+            int(part.sum()) for part in by_interval(grid.touched_by(periods).astype(float), minutes)
+        )
         for building_id, periods in paid.items()
         if periods
     }

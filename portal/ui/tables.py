@@ -22,7 +22,7 @@ class Column:
 
     @property
     def is_numeric(self) -> bool:
-        return self.field.endswith(("_kw", "_kwh", "_count", "_pct"))
+        return self.field.endswith(("_kw", "_kwh", "_count", "_pct", "amount"))
 
     def value_of(self, row: object) -> Any:
         return self.value(row) if self.value else getattr(row, self.field)

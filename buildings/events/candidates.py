@@ -45,6 +45,10 @@ class Field:
         candidate = self.candidates.get(building_id)
         return candidate.obstacle if candidate else "It has no resource in the programme."
 
+    def expected_kw(self, building_id: int) -> float:
+        candidate = self.candidates.get(building_id)
+        return (candidate and candidate.expected_kw) or 0.0
+
     def supply_of(self, building_ids: list[int]) -> Supply:
         found = (self.candidates[pk].supply for pk in building_ids if pk in self.candidates)
         return sum(filter(None, found), self.nothing)
@@ -56,7 +60,7 @@ def field_of(event: Event, now: datetime) -> Field:
     resources = programme.resources.filter(retired_at=None).select_related("building", "programme")
     enrolled = set(enrolled_resources(programme, event.day).values_list("pk", flat=True))
     others, declared = _other_events_of_buildings(event), _declarations(event)
-    buildings, obstacles, usable = {}, {}, []
+    buildings, usable, obstacles = {}, [], dict[int, str]()
     for resource in resources.prefetch_related("outages"):
         pk = resource.building_id
         buildings[pk] = resource.building

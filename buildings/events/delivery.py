@@ -65,7 +65,7 @@ class Delivery:
 def delivery_of(event: Event, call: Call) -> Delivery:
     grid = event.live_grid
     baseline_kw, best_kw = (_on_grid(each, event) for each in (call.baseline, call.best_estimate))
-    load_kw = np.full(grid.count, np.nan) if call.metered_kw is None else call.metered_kw
+    load_kw = call.metered_kw if len(call.metered_kw) == grid.count else np.full(grid.count, np.nan)
     step = call.baseline.minutes if call.baseline else grid.minutes
     steps = event.grid(step)
     whole = (steps.start_minutes >= to_minute(event.start)) & (

@@ -83,7 +83,7 @@ def amend_event(
 ) -> Event:
     """With the `version` that the caller saw, an amendment made by someone else meanwhile is not overwritten."""
     event = locked(event)
-    before, was = Order.of(event), _summary(event)
+    before, was, old_target_kw = Order.of(event), _summary(event), event.target_kw
     if event.cancelled_at:
         raise InputError("The event is cancelled. Create a new one.")
     if version not in (None, event.version):
@@ -101,7 +101,7 @@ def amend_event(
     event.save()
     change = f"from {was} to {_summary(event)}" if was != _summary(event) else "in its details"
     log(event, f"Amended {change}. {reason}".strip(), by, now)
-    follow_amendment(event, (before.start, before.end), before.target_kw, now)
+    follow_amendment(event, (before.start, before.end), old_target_kw, now)
     follow_change(event, now)
     return event
 

@@ -129,7 +129,7 @@ class Call(models.Model):
     # For the live view, and replaced as readings come. A settlement keeps its own.
     baseline = models.ForeignKey(StoredBaseline, models.SET_NULL, null=True, related_name="+")
     best_estimate = models.ForeignKey(StoredBaseline, models.SET_NULL, null=True, related_name="+")
-    metered_kw = PackedArrayField(null=True)  # On the event's `live_grid`.
+    metered_kw = PackedArrayField(default=list)  # On the event's `live_grid`; empty until tracked.
     exclusions = models.ManyToManyField(Exclusion, related_name="+")
 
     objects = CallQuerySet.as_manager()

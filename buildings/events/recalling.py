@@ -19,7 +19,7 @@ def follow_amendment(event: Event, old_period: Period, old_target_kw: float, now
     taking_part = event.calls.taking_part().select_related("building")
     old_kw = dict(taking_part.values_list("pk", "target_kw"))
     if event.period != old_period:
-        event.calls.update(metered_kw=None)
+        event.calls.update(metered_kw=[])
     if grew and has_begun:
         refuse_clashes(event, [call.building for call in taking_part.all()])
     if event.end <= now:
@@ -42,6 +42,6 @@ def _cover_again(event: Event, now: datetime, *, lets_go: bool, new_target: bool
                 let_go(call, f"The times have changed. {obstacle}", None, now)
     if new_target:
         event.calls.filter(state=Call.State.PROPOSED).delete()
-    propose(event, now, field)
+    propose(event, now, field, keeps_targets=not new_target)
     if new_target:
         share_target(event, field, afresh=True)

@@ -2,15 +2,15 @@
 
 from django.db.models import QuerySet
 
-from buildings.events.models import Call, Event, LogEntry
-from buildings.portfolio.access import Visitor, may_operate, visible
+from buildings.events.models import Call, CallQuerySet, Event, LogEntry
+from buildings.portfolio.access import Visitor, may_operate, visible, visible_buildings
 
 
-def visible_calls(user: Visitor) -> QuerySet[Call]:
-    calls = Call.objects.all()
-    if not may_operate(user):
-        calls = calls.exclude(called_at=None).exclude(state=Call.State.PROPOSED)
-    return visible(calls, user)
+def visible_calls(user: Visitor) -> CallQuerySet:
+    if may_operate(user):
+        return Call.objects.all()
+    sent = Call.objects.exclude(called_at=None).exclude(state=Call.State.PROPOSED)
+    return sent.filter(building__in=visible_buildings(user))
 
 
 def visible_events(user: Visitor) -> QuerySet[Event]:

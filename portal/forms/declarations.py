@@ -5,14 +5,14 @@ from django import forms
 from buildings.metering.models import Exclusion
 from buildings.portfolio.models import Building, Outage
 from buildings.schedules.declarations import Declaration
-from portal.forms.moments import moment_field
+from portal.forms.moments import MomentField
 
 
 class DeclarationForm(forms.Form):
     """Times are read in the active zone, so validate this under the building's."""
 
-    start = moment_field("From")
-    end = moment_field("Until")
+    start = MomentField(label="From")
+    end = MomentField(label="Until")
     note = forms.CharField(max_length=200, required=False)
 
     def __init__(self, building: Building, *args: Any, **kwargs: Any) -> None:

@@ -9,7 +9,7 @@ from buildings.events.lifecycle import Order
 from buildings.events.limits import LEAST_CONFIDENCE_PCT, MOST_CONFIDENCE_PCT
 from buildings.events.models import Event
 from buildings.portfolio.models import Building, Programme
-from portal.forms.moments import moment_field
+from portal.forms.moments import MomentField
 
 _KINDS = [
     (Event.Kind.REGULAR, "Regular: within the programme's terms"),
@@ -21,8 +21,8 @@ _KINDS = [
 class OrderForm(forms.Form):
     headings = {"kind": "Details"}
 
-    start = moment_field("Start", help_text="The reduction deadline: load must be down by then.")
-    end = moment_field("End")
+    start = MomentField(label="Start", help_text="The reduction deadline: load must be down by then.")
+    end = MomentField(label="End")
     target_kw = forms.FloatField(
         label="Target, kW", required=False, min_value=0, help_text="Leave empty for what is nominated."
     )
@@ -34,7 +34,9 @@ class OrderForm(forms.Form):
         help_text="Buildings are proposed until the target is this sure.",
     )
     kind = forms.ChoiceField(choices=_KINDS, initial=Event.Kind.REGULAR, widget=forms.RadioSelect)
-    notified_at = moment_field("Notice came", required=False, help_text="Leave empty if it has just come.")
+    notified_at = MomentField(
+        label="Notice came", required=False, help_text="Leave empty if it has just come."
+    )
     energy_per_kwh = forms.DecimalField(
         label="Price a kWh",
         required=False,

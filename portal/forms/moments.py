@@ -6,19 +6,21 @@ from django import forms
 from buildings.metering.limits import EARLIEST, LATEST
 
 
-def moment_field(label: str, **options: Any) -> forms.DateTimeField:
+class MomentField(forms.DateTimeField):
     """A date and a time, read and shown in the active zone."""
+
     widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
-    unclear = "The clocks change then, so %(datetime)s happens twice or not at all. Choose a time beside it."
-    return forms.DateTimeField(
-        label=label,
-        widget=widget,
-        validators=[_validate_year],
-        error_messages={"ambiguous_timezone": unclear},
-        **options,
-    )
 
-
-def _validate_year(moment: datetime) -> None:
-    if not EARLIEST.year <= moment.year < LATEST.year:
-        raise forms.ValidationError(f"Enter a year from {EARLIEST.year} to {LATEST.year - 1}.")
+    def to_python(self, value: Any) -> datetime | None:
+        try:
+            moment: datetime | None = super().to_python(value)
+        except forms.ValidationError as error:
+            if error.code != "ambiguous_timezone":
+                raise
+            message = (
+                "The clocks change then, so that time happens twice or not at all. Choose one beside it."
+            )
+            raise forms.ValidationError(message) from None
+        if moment and not EARLIEST.year <= moment.year < LATEST.year:
+            raise forms.ValidationError(f"Enter a year from {EARLIEST.year} to {LATEST.year - 1}.")
+        return moment

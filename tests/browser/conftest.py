@@ -37,7 +37,8 @@ def browser():
 
 @pytest.fixture
 def world(browser, transactional_db):
-    return make_world(timezone.now())
+    now = timezone.now()
+    return make_world(now.replace(minute=now.minute // 10 * 10, second=0, microsecond=0))  # Tests share it.
 
 
 @pytest.fixture

@@ -109,6 +109,7 @@ def _call_table(
         is_proposed = call.state == Call.State.PROPOSED
         return not is_proposed, not call.takes_part, response(call) != "short", call.building.name
 
+    buttons = {call: _buttons(call, now, is_staff=is_staff) for call in calls}
     has_begun = any(map(response, calls))
     columns = [
         Column("", "site", lambda call: call.building.site),
@@ -127,7 +128,7 @@ def _call_table(
             response,
             lambda call: response(call) and cells.badge(response(call)),
         ),
-        Column("Change", "", show=lambda call: _buttons(call, now, is_staff=is_staff)),
+        Column("Change" if any(buttons.values()) else "", "", show=buttons.get),
     ]
     return Table(
         "calls", "Buildings", columns, sorted(calls, key=order), "No building is proposed or called."

@@ -11,10 +11,12 @@ from buildings.schedules.planning import plan_and_save
 from forecasting.programmes.presets import DEFAULT
 from forecasting.series.intervals import IntervalSeries
 from tests.factories import DAY, HOUR, NOW, make_building, office_load, run_jobs, send
+from tests.snapshots import built_once
 
 START = NOW + 5 * HOUR  # 14:00 in London.
 
 
+@built_once
 def make_offices(count=3, rated_kw=50, minutes=15):
     offices = [make_building(f"office-{letter}") for letter in "abcdef"[:count]]
     for office in offices:

@@ -50,6 +50,18 @@ def test_a_decline_brings_a_replacement_for_its_part():
         answer(first.calls.get(), accepts=True, by=None, now=NOW)
 
 
+def test_a_declined_part_is_asked_of_someone_even_where_the_others_could_cover_it():
+    first, second, _ = make_offices()
+    event = called_event(target_kw=40, buildings=[first, second])
+
+    answer(first.calls.get(), accepts=False, by=None, now=NOW)
+
+    assert list(event.calls.standing().values_list("building__site", "target_kw")) == [
+        ("office-b", 20),
+        ("office-c", 20),
+    ]
+
+
 def test_a_building_cannot_leave_once_it_has_begun_unless_it_was_called_late():
     first, _, third = make_offices()
     event, now = called_event(), START + HOUR / 2

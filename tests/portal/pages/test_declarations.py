@@ -25,7 +25,7 @@ def test_a_closure_is_read_on_the_buildings_clock_and_warns_of_what_is_already_p
     closure = {"what": "closure", "start": "2025-06-11T14:00", "end": "2025-06-11T18:00"}
     response = as_("owner").post(world.url("building-declare"), closure, follow=True)
 
-    assert world.mill.exclusions.last().start == datetime(2025, 6, 11, 13, tzinfo=UTC)
+    assert world.mill.exclusions.filter(kind="closure").last().start == datetime(2025, 6, 11, 13, tzinfo=UTC)
     assert "already promised" in response.text
 
 
@@ -33,7 +33,7 @@ def test_a_bad_declaration_says_why(world, as_):
     for changes, cause in [
         ({"start": "0001-01-01T00:00"}, "Enter a year from"),
         ({"end": "2025-01-01T00:00"}, "The end must come after the start"),
-        ({"start": "2025-03-30T01:30"}, "may not exist"),
+        ({"start": "2025-03-30T01:30"}, "The clocks change then"),
         ({"what": world.bakery.resources.get().pk}, "Select a valid choice"),
     ]:
         fields = day_of(world.draft, what="outage") | changes

@@ -17,6 +17,7 @@ from portal.views.assets import PLOTLY_VERSION
 from tests.buildings.imports.files import csv_of
 from tests.factories import DAY, HOUR, make_user, office_load, run_jobs, scheduled_building, send
 from tests.portal.pages.worlds import baselines, earnings, events, nominations
+from tests.snapshots import built_once
 
 STAFF_NOTE = "Rang the caretaker"
 
@@ -41,6 +42,7 @@ class World:
         return reverse(route, args=argument if isinstance(argument, tuple) else [argument])
 
 
+@built_once
 def make_world(now):
     hour = now.replace(minute=0, second=0, microsecond=0)
     short_history = {"now": hour - 6 * HOUR, "days": 24}

@@ -103,7 +103,9 @@ def _call_table(
             return ""
         if math.isnan(kw := parts[call].recent_kw if now < call.event.end else cut_kw(call)):
             return "no baseline" if call.baseline and call.baseline.reason else "awaiting readings"
-        return "short" if parts[call].falls_short(kw, call.building) else "on target"
+        if parts[call].falls_short(kw, call.building):
+            return "short"
+        return "on target" if kw >= call.target_kw else "within tolerance"
 
     def order(call: Call) -> tuple[bool, bool, bool, str]:
         is_proposed = call.state == Call.State.PROPOSED

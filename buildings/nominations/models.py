@@ -1,5 +1,5 @@
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from django.db import models
@@ -30,7 +30,7 @@ class Nomination(models.Model):
     suggested_kw = models.FloatField(null=True)
     firm_kw = models.FloatField(null=True)
     expected_kw = models.FloatField(null=True)
-    curve = PackedArrayField(null=True)  # The four rows of a Curve, end to end.
+    curve = PackedArrayField(default=list)  # The four rows of a Curve, end to end.
     unpooled_count = models.PositiveIntegerField(default=0)  # Buildings without scenarios.
     decision = models.CharField(max_length=20, blank=True)  # The Decision.Kind that holds `kw`, if one does.
     version = models.PositiveIntegerField(default=1)  # Goes up with each decision.
@@ -64,18 +64,24 @@ class Nomination(models.Model):
 
     def figures_at(self, kw: float | None) -> tuple[float, float, float]:
         """Return the expected payment, the bad-case one and the chance of falling short; NaN off the curve."""
-        if self.curve is None or kw is None:
+        if not len(self.curve) or kw is None:
             return np.nan, np.nan, np.nan
         steps_kw, *rows = self.curve.reshape(4, -1)
         expected, bad, chance = (float(np.interp(kw, steps_kw, row, right=np.nan)) for row in rows)
         return expected, bad, chance
 
 
+def protect_if_frozen(collector: Any, field: Any, shares: Any, using: str) -> None:
+    """A draft is simply worked out again without a deleted building."""
+    is_frozen = shares.filter(nomination__frozen_at__isnull=False).exists()
+    (models.PROTECT if is_frozen else models.CASCADE)(collector, field, shares, using)
+
+
 class NominationShare(models.Model):
     """One building's part. A nomination's shares add up to it."""
 
     nomination = models.ForeignKey(Nomination, models.CASCADE, related_name="shares")
-    building = models.ForeignKey(Building, models.PROTECT, related_name="nomination_shares")
+    building = models.ForeignKey(Building, protect_if_frozen, related_name="nomination_shares")
     kw = models.FloatField()
     fraction = models.FloatField(default=0.0)  # It outlives a nomination of 0.
 

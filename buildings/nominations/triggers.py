@@ -55,6 +55,6 @@ def _basis(programme: Programme, now: datetime) -> int:
         now.replace(minute=0, second=0, microsecond=0),
         programme.schedules.filter(frozen_at=None).aggregate(Count("pk"), Sum("revision")),
         programme.outlooks.aggregate(Max("pk")),
-        programme.resources.aggregate(Max("reviewed_at"), Max("retired_at")),
+        programme.resources.aggregate(Count("pk"), Max("reviewed_at"), Max("retired_at")),
     )
     return zlib.crc32(repr(state).encode())

@@ -28,7 +28,7 @@ class Curve:
 
     kw: Floats  # Rising from 0.
     expected_payment: Floats
-    bad_payment: Floats  # If it is called, and events go as the worst one in twenty.
+    bad_payment: Floats  # With events that go as the worst one in twenty, or with none if that pays less.
     short_chance: Floats  # That an event averages under the kW.
 
 
@@ -62,11 +62,11 @@ def advise(terms: Terms, joint: Joint, inside: Flags, also_kw: Sequence[float] =
         *np.linspace(least_kw, plausible_kw, _STEPS),
         *np.linspace(0, _WIDEST * max(plausible_kw, expected_kw), _WIDE_STEPS),
     ]
-    offers_kw = np.array([*map(_rounded_down_kw, steps_kw), terms.smallest_kw])
+    offers_kw = np.array([*map(_rounded_down_kw, [*steps_kw, expected_kw]), terms.smallest_kw])
     kw = np.unique([*offers_kw, firm_kw, expected_kw, *also_kw])
     curve = curve_of(terms, kw, available_kw, weights, joint.grid.minutes)
     allowed = np.isin(kw, offers_kw) & (kw >= terms.smallest_kw) & (kw <= plausible_kw + 1e-9)
-    return Advice(_best_kw(curve, allowed), firm_kw, expected_kw, curve)
+    return Advice(_best_kw(curve, allowed, expected_kw), firm_kw, expected_kw, curve)
 
 
 def event_intervals(terms: Terms, inside: Flags, minutes: int) -> Ints:
@@ -91,19 +91,21 @@ def curve_of(terms: Terms, kw: Floats, available_kw: Floats, weights: Floats, mi
         if_called = reservation * factor + max(count, 1) * net_energy
         figures[:, some] = (
             reservation * (1 - tested + tested * (weights @ factor)) + count * (weights @ net_energy),
-            weighted_quantile(if_called, weights[:, None], BAD_CASE),
+            np.minimum(weighted_quantile(if_called, weights[:, None], BAD_CASE), reservation),
             weights @ (available_kw.mean(axis=0)[:, None] < kw[some] * (1 - 1e-9)),
         )
     return Curve(kw, *figures)
 
 
-def _best_kw(curve: Curve, allowed: Flags) -> float:
+def _best_kw(curve: Curve, allowed: Flags, expected_kw: float) -> float:
     most = curve.expected_payment[allowed].max(initial=0)
     if most <= 0:
         return 0.0
     levels_off = curve.expected_payment[-1] >= (1 - 5 * NEARLY) * most
     enough = allowed & (curve.expected_payment >= (1 - NEARLY * levels_off) * most)
-    return float(curve.kw[enough][0])
+    # Where more costs nothing, offering under the expected kW only forgoes days better than any scenario.
+    ample = enough & (curve.kw >= _rounded_down_kw(expected_kw))
+    return float(curve.kw[ample if ample.any() else enough][0])
 
 
 def _rounded_down_kw(kw: float) -> float:

@@ -152,7 +152,7 @@ def _calibrated_kw(errors_kw: Floats, weights: Floats, down_kw: Floats, up_kw: F
 
 def _stretched_kw(distances_kw: Floats, tail_kw: Floats, margin_kw: Floats) -> Floats:
     stretch = or_else(ratio(margin_kw, tail_kw), 1.0)
-    within = or_else(ratio(np.minimum(distances_kw, tail_kw), tail_kw), distances_kw > 0)
+    within = or_else(ratio(np.minimum(distances_kw, tail_kw), tail_kw), np.sign(distances_kw))
     beyond_kw = np.maximum(distances_kw - tail_kw, 0) * np.clip(stretch, 1 / MOST_STRETCH, MOST_STRETCH)
     return within * margin_kw + beyond_kw
 

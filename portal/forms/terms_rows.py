@@ -15,7 +15,7 @@ def _clock(label: str) -> forms.Field:
 
 
 def _number(label: str, **options: Any) -> forms.Field:
-    widget = forms.NumberInput({"step": "any"})
+    widget = forms.TextInput({"size": 3})  # Narrow enough for three in a row, on a phone too.
     return forms.DecimalField(
         label=label,
         required=False,

@@ -4,6 +4,7 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
+import buildings.nominations.models
 import buildings.packing
 
 
@@ -38,7 +39,7 @@ class Migration(migrations.Migration):
                 ("suggested_kw", models.FloatField(null=True)),
                 ("firm_kw", models.FloatField(null=True)),
                 ("expected_kw", models.FloatField(null=True)),
-                ("curve", buildings.packing.PackedArrayField(editable=False, null=True)),
+                ("curve", buildings.packing.PackedArrayField(default=list, editable=False)),
                 ("unpooled_count", models.PositiveIntegerField(default=0)),
                 ("decision", models.CharField(blank=True, max_length=20)),
                 ("version", models.PositiveIntegerField(default=1)),
@@ -116,7 +117,7 @@ class Migration(migrations.Migration):
                 (
                     "building",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
+                        on_delete=buildings.nominations.models.protect_if_frozen,
                         related_name="nomination_shares",
                         to="portfolio.building",
                     ),

@@ -17,7 +17,7 @@ from buildings.nominations.models import Nomination
 from buildings.portfolio.access import visible_buildings
 from buildings.portfolio.models import Programme
 from buildings.programmes.in_force import enrolled_resources, terms_numbered, terms_on
-from portal.charts.nominations import chance_chart, payment_chart
+from portal.charts.nominations import nomination_charts
 from portal.forms.nominations import AcceptForm, OverrideForm, seen_token
 from portal.ui.focus import DAY, Focus, portfolio_focus
 from portal.ui.formatting import counted
@@ -116,8 +116,7 @@ def _page(request: HttpRequest, focus: Focus, chosen: Nomination, form: Override
         "chance": percent(chance),
         "at_firm": money(chosen.figures_at(chosen.firm_kw)[0], chosen.currency),
         "terms": terms,
-        "payment_figure": payment_chart(chosen),
-        "chance_figure": chance_chart(chosen),
+        "charts": nomination_charts(chosen),
         "windows": windows_table(rows, now, "Windows"),
         "shares": share_table(chosen),
         "decisions": decision_table(chosen),

@@ -96,8 +96,8 @@ def decision_table(nomination: Nomination) -> Table:
             lambda row: cells.with_detail(row.get_kind_display(), row.reason),
         ),
         Column("", "reason"),
-        Column("Nominated, kW", "nominated_kw", lambda row: row.kw),
-        Column("Suggested, kW", "suggested_kw"),
+        Column("kW", "nominated_kw", lambda row: row.kw),
+        Column("", "suggested_kw"),
         Column(
             "By", "made_by", show=lambda row: cells.with_detail(row.made_by, when(local(row.made_at, zone)))
         ),
@@ -117,5 +117,5 @@ def curve_table(nomination: Nomination) -> Table:
         Column("", "currency", lambda row: nomination.currency),
         Column("", "short_chance_pct", lambda row: round(100 * row[3], 1)),
     ]
-    rows = [] if nomination.curve is None else nomination.curve.reshape(4, -1).T.tolist()
+    rows = nomination.curve.reshape(4, -1).T.tolist()
     return Table("curve", "Revenue and risk against kW", columns, rows)

@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime, time, timedelta
 import numpy as np
 import pytest
 from django.db import transaction
+from django.db.models import ProtectedError
 
 from buildings.errors import InputError
 from buildings.jobs.models import Job
@@ -119,26 +120,22 @@ def test_after_downtime_it_freezes_late_from_what_the_gate_knew(buildings):
     replayed([send_noisy(west, NOW - 35 * DAY, NOW)], NOW)
     west.resources.update(reviewed_at=NOW)
     nominate_due(NOW)
-    later = GATE + 8 * HOUR
-    for building in (*buildings, west):
-        send_noisy(building, NOW, GATE)
-    with transaction.atomic():
-        for building in (*buildings, west):
-            plan_and_save(building, GATE)
-        nominate_due(GATE)
-        on_time, known_kw = afternoon(), total_kw("expected_kw", building=west)
-        transaction.set_rollback(True)
-    for building in (*buildings, west):
-        send_noisy(building, GATE, later, scale=0.8)
-        plan_and_save(building, later)
-    Scenarios.objects.filter(schedule__day=TOMORROW, schedule__building=buildings[0]).delete()
-    nominate_due(later)
-    late = afternoon()
+    later, outcomes = GATE + 8 * HOUR, []
+    for scale in (1, 0.8):
+        with transaction.atomic():
+            for building in (*buildings, west):
+                send_noisy(building, NOW, GATE)
+                send_noisy(building, GATE, later, scale=scale)
+                plan_and_save(building, later)
+            Scenarios.objects.filter(schedule__day=TOMORROW, schedule__building=buildings[0]).delete()
+            nominate_due(later)
+            outcomes.append((afternoon(), total_kw("expected_kw", building=west).mean()))
+            transaction.set_rollback(True)
+    (usual, usual_west_kw), (fallen, fallen_west_kw) = outcomes
 
-    assert (on_time.is_late, late.is_late, late.replayed, late.unpooled_count) == (False, True, False, 0)
-    assert late.expected_kw == pytest.approx(on_time.expected_kw)
-    assert late.kw == pytest.approx(on_time.kw, abs=1)
-    assert total_kw("expected_kw", building=west).mean() < known_kw.mean() - 1
+    assert (fallen.is_late, fallen.replayed, fallen.unpooled_count) == (True, False, 0)
+    assert fallen_west_kw < usual_west_kw - 1
+    assert (fallen.kw, fallen.firm_kw, fallen.expected_kw) == (usual.kw, usual.firm_kw, usual.expected_kw)
 
 
 def test_a_resource_reviewed_after_the_gate_is_not_frozen_in(buildings):
@@ -150,6 +147,16 @@ def test_a_resource_reviewed_after_the_gate_is_not_frozen_in(buildings):
 
     assert afternoon().shares.get().building == north
     assert afternoon(TOMORROW + DAY).shares.count() == 2
+
+
+def test_only_a_frozen_share_keeps_a_building_from_being_deleted(programme, buildings):
+    north, south = buildings
+    south.delete()
+    nominate_due(GATE)
+
+    assert afternoon().shares.get().kw == afternoon().kw
+    with pytest.raises(ProtectedError):
+        north.delete()
 
 
 def test_a_historic_portfolio_is_replayed_the_same_with_or_without_its_scenarios(db):

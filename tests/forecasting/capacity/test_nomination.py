@@ -76,6 +76,7 @@ def test_the_curve_has_the_payments_worked_by_hand():
     low_kw = LOAD.inv_cdf(0.05)
 
     assert curve.expected_payment[[0, safe, rash]] == pytest.approx([0, 20 + 25, 80 + 50 - 400])
+    assert curve.bad_payment[safe] == 20
     assert curve.bad_payment[rash] == pytest.approx(80 + low_kw - 8 * (2000 - low_kw), rel=0.005)
     assert curve.short_chance[[safe, rash]] == pytest.approx([0, 1])
 
@@ -89,10 +90,14 @@ def test_without_penalties_it_takes_no_more_than_is_plausible_and_nearly_the_mos
     assert earned[advice.curve.kw == advice.suggested_kw] > 0.99 * earned.max()
 
 
-def test_where_more_earns_no_more_it_takes_the_least():
-    certain = joint_of(Part(GRID, 120 * ONES, 120 * ONES, 120 * ONES))
+def test_where_more_earns_no_more_it_takes_the_least_that_is_not_under_the_expected_kw():
+    """This preset pays up to 120% of the nomination."""
+    wide, terms = normal_joint(), PRESETS["dfs"].terms
+    narrow = replace(wide, scenarios_kw=1000 + (wide.scenarios_kw - 1000) / 10)
 
-    assert advise(PRESETS["dfs"].terms, certain, ALL_DAY).suggested_kw == 100  # It pays up to 120%.
+    assert advise(terms, narrow, ALL_DAY).suggested_kw == 1000
+    assert advise(terms, wide, ALL_DAY).suggested_kw == 1000  # Beyond 1,200 kW lies under 0.1% of the energy.
+    assert 1000 < advise(PRESETS["pjm-economic"].terms, narrow, ALL_DAY).suggested_kw < 1010
 
 
 @pytest.mark.parametrize(("smallest_kw", "suggested_kw"), [(990, 990), (1200, 0)])

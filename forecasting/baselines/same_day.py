@@ -1,4 +1,4 @@
-"""`before` and `around`: the event's load from the same day's other hours, by a robust ridge on earlier like days."""
+"""`before` and `around`: the event's load from the same day's other hours, as learnt on earlier like days."""
 
 from dataclasses import dataclass
 
@@ -6,16 +6,15 @@ import numpy as np
 
 from forecasting.baselines.case import Case
 from forecasting.baselines.result import Baseline, DayUse, NoBaseline
+from forecasting.baselines.same_day_fits import gaussian_process, recency, ridge
 from forecasting.baselines.same_day_inputs import Inputs
 from forecasting.series.calendars import DayKind
 from forecasting.series.grid import Floats, Ints
 
 MAX_DAYS, MIN_DAYS = 250, 5
-HALF_LIFE_DAYS = 150  # Counted in like days.
-PENALTY = 3.0
-REWEIGHTINGS = 3
-ERROR_FLOOR = 0.7  # Of the usual error. Below it, days count alike.
+RIDGE_SHARE = 0.3
 TAIL = 0.1
+HINDSIGHT = 1.05  # A day that is left out is still helped by the days after it, which an event lacks.
 NOTHING_NEAR = "No readings lie near the event, so this rests on earlier days alone."
 
 
@@ -37,15 +36,19 @@ class SameDay:
             )
         after_hours = self.clear_after_hours if self.uses_rest_of_day else None
         inputs = Inputs.of(case, days, self.clear_before_hours, after_hours)
-        predicted, errors = _fit(inputs.features, inputs.targets)
-        kw = inputs.profile_kw + inputs.unit_kw * predicted
+        predicted, errors = (
+            RIDGE_SHARE * linear + (1 - RIDGE_SHARE) * local
+            for linear, local in zip(ridge(inputs), gaussian_process(inputs), strict=True)
+        )
+        unit_kw = float(inputs.units_kw[-1])
+        kw = inputs.profiles_kw[-1] + unit_kw * predicted
         mean_kw, (low, high) = float(kw.mean()), _tails(errors, inputs.oddness)
         lowest_kw = -np.inf if inputs.exports else 0.0
         band_kw = (
-            max(mean_kw + inputs.unit_kw * low, lowest_kw),
-            max(mean_kw + inputs.unit_kw * high, lowest_kw),
+            max(mean_kw + unit_kw * low, lowest_kw),
+            max(mean_kw + unit_kw * high, lowest_kw),
         )
-        weights = _recency(len(days)) / _recency(len(days)).sum()
+        weights = recency(len(days)) / recency(len(days)).sum()
         used = tuple(
             DayUse(case.date_of(day), weight)
             for day, weight in zip(days[::-1], weights[::-1].tolist(), strict=True)
@@ -68,32 +71,12 @@ def _like_days(case: Case) -> Ints:
     return days[~np.isnan(kw).any(axis=1)][-MAX_DAYS:]
 
 
-def _recency(count: int) -> Floats:
-    return 0.5 ** (np.arange(count)[::-1] / HALF_LIFE_DAYS)
-
-
-def _fit(features: Floats, targets: Floats) -> tuple[Floats, Floats]:
-    """Return the last row's prediction, and each other row's error in its mean had it been left out."""
-    past, event = features[:-1], features[-1]
-    recency = weights = _recency(len(past))
-    penalty = PENALTY * np.eye(past.shape[1])
-    for _ in range(REWEIGHTINGS + 1):
-        solver = np.linalg.solve(past.T @ (past * weights[:, None]) + penalty, past.T * weights)
-        leverages = np.einsum("df,fd->d", past, solver)
-        errors = (targets - past @ solver @ targets) / (1 - leverages)[:, None]
-        # Weighting by 1 / error approaches absolute error, so that a freak day has little say.
-        sizes = np.abs(errors.mean(axis=1)) + 0.3 * np.abs(errors).mean(axis=1)
-        usual = max(float(np.median(sizes)), 1e-9)
-        weights = recency * usual / np.maximum(sizes, ERROR_FLOOR * usual)
-    return event @ solver @ targets, errors.mean(axis=1)
-
-
 def _tails(errors: Floats, oddness: Floats) -> tuple[float, float]:
     """Return the errors' p10 and p90, as large as they are on a day as odd as the event's."""
     scaled = errors / oddness[:-1]
     order = np.argsort(scaled)
-    reached = np.cumsum(_recency(len(errors))[order])
+    reached = np.cumsum(recency(len(errors))[order])
     # A few days have rarely shown all that a building does.
-    stretch = oddness[-1] * (1 + 4 / len(errors))
+    stretch = HINDSIGHT * oddness[-1] * (1 + 4 / len(errors))
     low, high = scaled[order[np.searchsorted(reached, np.array([TAIL, 1 - TAIL]) * reached[-1])]] * stretch
     return min(float(low), 0.0), max(float(high), 0.0)

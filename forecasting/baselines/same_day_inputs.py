@@ -18,6 +18,7 @@ FAST_ALPHA, SLOW_ALPHA, MEDIAN_DAYS = 0.25, 0.07, 7
 BASE_TEMP_C = 15.5
 # All inputs share one penalty, so a smaller weight holds one back.
 SPAN_WEIGHTS = (1.5, 1.0, 0.5)  # The nearest, the next, and the rest.
+SHAPE_WEIGHTS = (2.0, 0.8, 0.3)  # The same, in judging which days look alike.
 HISTORY_WEIGHT, WEATHER_WEIGHT, WEEKDAY_WEIGHT = 0.5, 0.7, 0.2
 
 
@@ -33,8 +34,14 @@ class Inputs:
     features: Floats
     targets: Floats  # Without the event's row.
     oddness: Floats  # How large an error to expect of each day, beside the others.
-    profile_kw: Floats  # For the event.
-    unit_kw: float  # The same.
+    profiles_kw: Floats  # For the event's intervals.
+    units_kw: Floats
+    anchors_kw: Floats  # The mean of the nearest readings.
+    shapes: Floats  # The anchor, and each span's load less the anchor: centred, in one unit for all days.
+    temps_c: Floats  # In the event's hours, centred; 0 where unknown.
+    unusual_weather: Floats
+    days: Ints
+    weekdays: Ints
     exports: bool
     has_readings_near: bool
 
@@ -42,37 +49,42 @@ class Inputs:
     def of(cls, case: Case, like_days: Ints, before_hours: float, after_hours: float | None) -> Self:
         days, table_kw = np.append(like_days, case.day), np.where(case.excluded, np.nan, case.kw)
         weekdays = case.labels.like_weekdays[days]
-        spans = _spans(case, before_hours, after_hours)
-        near_kw = np.column_stack([row_means(case.at(table_kw, days, span.offsets)) for span in spans])
-        # A span that the event's day lacks is left out of the fit, so that the others make up for it.
-        known = ~np.isnan(near_kw[-1])
-        spans, near_kw = (
-            [span for span, is_known in zip(spans, known, strict=True) if is_known],
-            near_kw[:, known],
-        )
+        spans = _as_read(_spans(case, before_hours, after_hours), case, table_kw)
+        near_kw = _means(case, table_kw, days, [span.offsets for span in spans])
         ranks = np.array([span.rank for span in spans], np.int64)
         nearest = ranks == ranks.min(initial=len(EDGES_BEFORE))
 
         event_kw = case.at(table_kw, days, case.offsets)
         profile_kw = _profile(event_kw, weekdays)
         unit_kw = _unit_kw(event_kw - profile_kw)
-        near = or_else(near_kw - _profile(near_kw, weekdays), 0) / unit_kw
+        near_profile_kw = _profile(near_kw, weekdays)
+        near = or_else(near_kw - near_profile_kw, 0) / unit_kw
         history_kw = _history_kw(np.column_stack([row_means(event_kw), near_kw[:, nearest]]), weekdays)
         periods = [case.offsets, *(spans[at].offsets for at in np.flatnonzero(nearest))]
+        weather = _unusual_weather(case, days, periods)
+        filled_kw = or_else(or_else(near_kw, near_profile_kw), profile_kw.mean(axis=1, keepdims=True))
+        anchors_kw = (filled_kw[:, nearest] if spans else profile_kw).mean(axis=1)
+        shapes_kw = (filled_kw - anchors_kw[:, None]) * np.take(SHAPE_WEIGHTS, ranks, mode="clip")
         features = [
             near * np.take(SPAN_WEIGHTS, ranks, mode="clip"),
             HISTORY_WEIGHT
             * near[:, nearest].clip(-1, 1),  # Small departures and large ones carry over differently.
             HISTORY_WEIGHT * history_kw / unit_kw,
-            WEATHER_WEIGHT * _unusual_weather(case, days, periods),
+            WEATHER_WEIGHT * weather,
             WEEKDAY_WEIGHT * (weekdays[:, None] == np.unique(weekdays)),
         ]
         return cls(
             features=or_else(np.column_stack(features), 0),
             targets=((event_kw - profile_kw) / unit_kw)[:-1],
             oddness=1 + 0.5 * or_else(row_means(np.abs(near)), 0),
-            profile_kw=profile_kw[-1],
-            unit_kw=float(unit_kw[-1, 0]),
+            profiles_kw=profile_kw,
+            units_kw=unit_kw[:, 0],
+            anchors_kw=anchors_kw,
+            shapes=_centred(np.column_stack([anchors_kw, shapes_kw])) / unit_kw.mean(),
+            temps_c=_temps_c(case, days),
+            unusual_weather=weather,
+            days=days,
+            weekdays=weekdays,
             exports=bool((event_kw < 0).any() or (near_kw < 0).any()),
             has_readings_near=bool(spans),
         )
@@ -91,6 +103,30 @@ def _spans(case: Case, before_hours: float, after_hours: float | None) -> list[S
             pairwise(np.unique(np.ceil(np.array(hours) * case.slots_per_hour)).astype(int))
         )
     ]
+
+
+def _as_read(spans: list[Span], case: Case, table_kw: Floats) -> list[Span]:
+    """Drop the times that the event's day lacks from every day, so that the fit makes up for them."""
+    today = np.array([case.day])
+    cut = (Span(offsets[~np.isnan(case.at(table_kw, today, offsets)[0])], rank) for offsets, rank in spans)
+    return [span for span in cut if len(span.offsets)]
+
+
+def _means(case: Case, table: Floats, days: Ints, periods: list[Ints]) -> Floats:
+    """Return a row for each day and a column for each period."""
+    columns = (row_means(case.at(table, days, offsets)) for offsets in periods)
+    return np.column_stack([np.zeros((len(days), 0)), *columns])
+
+
+def _centred(values: Floats) -> Floats:
+    return or_else(values - row_means(values.T), 0)
+
+
+def _temps_c(case: Case, days: Ints) -> Floats:
+    if "temp_c" not in case.weather:
+        return np.zeros((len(days), 0))
+    temps_c = _means(case, case.weather["temp_c"], days, [case.offsets])
+    return _centred(temps_c[:, ~np.isnan(temps_c[-1])])
 
 
 def _unit_kw(departures_kw: Floats) -> Floats:
@@ -127,7 +163,7 @@ def _unusual_weather(case: Case, days: Ints, periods: list[Ints]) -> Floats:
     """Return how far each period's weather was from the usual, in standard deviations."""
     columns = [np.zeros((len(days), 0))]
     for name, table in case.weather.items():
-        means = np.column_stack([row_means(case.at(table, days, offsets)) for offsets in periods])
+        means = _means(case, table, days, periods)
         columns += (
             [np.maximum(means - BASE_TEMP_C, 0), np.maximum(BASE_TEMP_C - means, 0)]
             if name == "temp_c"

@@ -117,3 +117,14 @@ def test_an_excluded_day_is_not_learnt_from():
     found = baseline("before", changed(office(101), *outage, 1), exclusions=(outage,))
 
     assert found.days[0].day == (at(100, 12) - timedelta(days=2)).date()
+
+
+@BOTH
+def test_it_follows_a_building_that_switches_between_ways_of_running(method):
+    # Only a middling morning leads to a busy afternoon, which no straight line can say.
+    load_kw, mornings_kw = office(101, noise_kw=0.5), np.random.default_rng(0).choice([60, 100, 140], 100)
+    for day, morning_kw in enumerate([*mornings_kw, 100]):
+        load_kw = changed(load_kw, at(day, 8), at(day, 13), morning_kw)
+        load_kw = changed(load_kw, at(day, 14), at(day, 17), 160 if morning_kw == 100 else 100)
+
+    assert baseline(method, load_kw).kw == pytest.approx(160, abs=15)

@@ -15,7 +15,7 @@ Predict = Callable[[pd.DataFrame, pd.Series], pd.Series]
 
 
 def drmeter_kw(past: pd.DataFrame, temp_c: pd.Series) -> pd.Series:
-    from opendsm import drmeter
+    from opendsm import drmeter  # type: ignore[import-not-found]
 
     model = drmeter.CaltrackDRModel().fit(drmeter.CaltrackDRBaselineData(past, is_electricity_data=True))
     day = drmeter.CaltrackDRReportingData(temp_c.to_frame("temperature"), is_electricity_data=True)

@@ -14,6 +14,7 @@ from forecasting.series.grid import Flags, Floats
 
 PASS_MARK_PCT = 20.0
 LEAST_SHARED = 0.75  # Of the events. A method that would leave the others fewer is not ranked.
+NEGLIGIBLE_BIAS_PCT = 1.0  # Less is mostly chance, so it earns no better place.
 _DECIMALS = 9  # Beyond these lies rounding error, which must not fail a method or break a tie.
 
 
@@ -68,7 +69,7 @@ class Ranking:
         scored = {name: Accuracy.of(baselines_kw[name][shared], metered_kw[shared]) for name in names}
         scored = {name: each for name, each in scored.items() if not math.isnan(each.rrmse_pct)}
         sizes = np.array([[each.rrmse_pct, each.bias_pct, each.mean_error_pct] for each in scored.values()])
-        sizes = np.abs(sizes.reshape(-1, 3)).round(_DECIMALS)
+        sizes = np.maximum(np.abs(sizes.reshape(-1, 3)), [0, NEGLIGIBLE_BIAS_PCT, 0]).round(_DECIMALS)
         places = dict(zip(scored, (sizes[:, None] > sizes).sum(axis=(1, 2)).tolist(), strict=True))
         order = sorted(
             scored, key=lambda name: (not scored[name].passes, places[name], scored[name].rrmse_pct)

@@ -166,7 +166,7 @@ def _table(rows: list[_Row], zone: str) -> Table:
         Column("Reduction, kW", "reduction_kw", lambda row: row.reduction.kw),
         Column("Reduction, kWh", "reduction_kwh", lambda row: row.reduction.kwh),
         Column("Worked out", "made_at", lambda row: local(row.baseline.made_at, zone)),
-        Column("Remarks", "remarks", remarks, remarks),
+        Column("Remarks" if any(map(remarks, rows)) else "", "remarks", remarks, remarks),
     ]
     return Table(
         "methods", "Side by side", columns, rows, "No baseline has been worked out yet.", sortable=True

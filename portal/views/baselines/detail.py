@@ -83,11 +83,11 @@ def _days_drawn(stored: StoredBaseline, sheet: Sheet | None) -> dict[str, Interv
 def _verdict(stored: StoredBaseline, reduction: Reduction) -> Verdict:
     if stored.reason:
         return Verdict("unknown", "There is no baseline", stored.reason)
-    headline = f"Without the event, the load would have been {power(reduction.baseline_kw)}"
+    headline = f"The baseline is {power(reduction.baseline_kw)}"
     if stored.working.get("suspicious"):
         return Verdict("warn", headline, "But load rose suspiciously in the adjustment window.")
     if math.isnan(reduction.kw):
         return Verdict("unknown", headline, "Not all of the event is metered, so the reduction is not known.")
     side = "less" if reduction.kw >= 0 else "more"
-    detail = f"On average, {power(abs(reduction.kw))} {side} than that was metered."
+    detail = f"That is what this method expects without the event. The meter shows {power(abs(reduction.kw))} {side}."
     return Verdict("warn" if stored.warnings else "good", headline, detail)

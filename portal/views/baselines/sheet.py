@@ -94,7 +94,7 @@ def _interval_table(name: str, title: str, start_minutes: list[int], zone: str, 
         Column("From", "timestamp", start, lambda row: f"{start(row):%H:%M %Z}"),
         *(column(heading, field, kw) for (heading, field), kw in series.items()),
     ]
-    return Table(name, title, columns, range(len(start_minutes)), page_size=24, folds=False)
+    return Table(name, title, columns, range(len(start_minutes)), page_size=12, folds=False)
 
 
 def day_tables(baseline: StoredBaseline) -> dict[str, Table]:
@@ -108,7 +108,7 @@ def day_tables(baseline: StoredBaseline) -> dict[str, Table]:
         "Weight", "weight_pct", lambda use: 100 * use["weight"], lambda use: percent(100 * use["weight"])
     )
     load = Column(
-        "In these hours, kW",
+        "Load, kW",
         "event_hours_kw",
         field("event_hours_kw"),
         lambda use: exact(use["event_hours_kw"]),
@@ -164,7 +164,7 @@ def settings_table(baseline: StoredBaseline) -> Table:
         Column("Value", "value", lambda row: row[1], _shown),
     ]
     return Table(
-        "parameters", "Parameters, and what the method found", columns, rows, page_size=10, folds=False
+        "parameters", "Parameters, and what the method found", columns, rows, page_size=100, folds=False
     )
 
 

@@ -2,40 +2,31 @@ import json
 import os
 import subprocess
 import sys
-from datetime import UTC, datetime
 
 import numpy as np
 import pytest
 
 from buildings.baselines.computing import best_estimate, make_baseline, metered_kw
+from buildings.baselines.models import StoredBaseline
 from buildings.errors import InputError
 from buildings.metering.models import Meter
-from buildings.metering.readings import store_readings
+from buildings.weather.forecasts import keep_issue
+from forecasting.baselines.matching import RULES
 from forecasting.baselines.methods import METHODS
 from forecasting.series.grid import Grid
 from forecasting.series.intervals import IntervalSeries
+from tests.buildings.baselines.making import (
+    EVENT,
+    QUICK_METHODS,
+    START,
+    add_temperature,
+    baseline,
+    metered_building,
+    overwrite,
+)
 from tests.factories import DAY, HOUR, NOW, make_building, send
 
 pytestmark = pytest.mark.django_db
-
-START = datetime(2025, 6, 10, 13, tzinfo=UTC)  # A Tuesday, 14:00 in London.
-EVENT = START, START + 2 * HOUR
-
-
-def metered_building(site="office", days=30, **load):
-    building = make_building(site)
-    send(building, NOW - days * DAY, NOW, **load)
-    return building
-
-
-def overwrite(building, start, end, kw):
-    grid = Grid.spanning(start, end, 60)
-    readings = IntervalSeries.on_grid(grid, np.full(grid.count, kw))
-    store_readings(building, {Meter.Kind.TOTAL: readings}, now=NOW, notify=False)
-
-
-def baseline(building, name, now=NOW, period=EVENT, **options):
-    return make_baseline([building], period, name, METHODS[name], now=now, **options)
 
 
 def test_a_baseline_is_unsaved_and_carries_its_rule_and_working():
@@ -118,6 +109,83 @@ def test_the_best_estimate_turns_to_around_once_the_hours_after_recovery_are_met
     assert methods == ["before", "before", "around"]
     made = best_estimate(building, EVENT, now=NOW)
     assert made.low_kw < made.kw.mean() < made.high_kw
+
+
+def test_load_inside_events_and_their_ramps_and_recoveries_changes_no_stored_baseline():
+    building = metered_building()
+    add_temperature(building)
+    # The earlier event's recovery runs through the next day's adjustment window. This one's outlasts the usual.
+    marks = [
+        ("event", -118, -112),
+        ("recovery", -112, -96),
+        ("ramp", -2, 0),
+        ("event", 0, 2),
+        ("recovery", 2, 5),
+    ]
+    periods = [(kind, START + first * HOUR, START + last * HOUR) for kind, first, last in marks]
+    for kind, start, end in periods:
+        building.exclusions.create(kind=kind, start=start, end=end)
+
+    def stored():
+        StoredBaseline.objects.all().delete()
+        for name in QUICK_METHODS:
+            baseline(building, name).save()
+        rows = StoredBaseline.objects.all()
+        return {
+            row.method: (row.kw.tolist(), row.low_kw, row.high_kw, row.working, row.warnings) for row in rows
+        }
+
+    before = stored()
+    for number, (_, start, end) in enumerate(periods):
+        overwrite(building, start, end, [0.0, 900.0][number % 2])
+
+    assert np.isfinite([kw for kw, *_ in before.values()]).all()
+    assert stored() == before
+
+
+def test_a_ramp_leaves_an_adjustment_at_dispatch_and_the_nearest_hours_in_use():
+    building = metered_building()
+    building.exclusions.create(kind="ramp", start=START - 2 * HOUR, end=START)
+
+    assert baseline(building, "iso-ne").working["adjustment"]["window"] == "11:35 to 11:50"
+    assert baseline(building, "before").parameters["clear_before_hours"] == 2
+
+
+def test_a_rise_in_the_adjustment_window_is_flagged_and_the_rule_still_applies():
+    building = metered_building()
+    honest = baseline(building, "pjm")
+    overwrite(building, START - 4 * HOUR, START - HOUR, 240.0)
+
+    raised = baseline(building, "pjm")
+
+    assert (honest.working["suspicious"], honest.warnings) == (False, [])
+    assert raised.working["suspicious"] is True
+    assert "10:00 to 13:00, was unusually high: 240.0 kW" in raised.warnings[0]
+    assert raised.kw.mean() == pytest.approx(240, abs=5)
+    assert "suspicious" not in baseline(building, "10-of-10").working
+
+
+def test_before_the_event_a_weather_forecast_stands_in_and_is_named():
+    building, now = metered_building(), START - 8 * HOUR
+    add_temperature(building)
+
+    def matched():
+        return make_baseline([building], EVENT, "programme", RULES["caiso-weather"], now=now)
+
+    assert "afternoon has none" in matched().reason
+    keep_issue(building, IntervalSeries.on_grid(Grid(now, 60, 24), np.full(24, 20.0)), now - HOUR)
+    assert matched().kw == pytest.approx([200, 200], rel=0.05)
+    assert "weather service's forecast" in matched().warnings[-1]
+
+
+def test_trees_get_the_other_weather():
+    building = metered_building()
+    overwrite(building, NOW - 9 * DAY, NOW, 60.0, Meter.Kind.HUMIDITY)
+    overwrite(building, NOW - 9 * DAY, NOW, -999.0, Meter.Kind.WIND)
+
+    inputs = baseline(building, "tree").working["details"]["inputs"]
+
+    assert ("humidity_pct" in inputs, "wind_ms" in inputs) == (True, False)
 
 
 def test_day_matching_and_same_day_baselines_import_no_heavy_library(tmp_path):

@@ -70,7 +70,7 @@ def _add_nomination(ledger: Ledger, nomination: Nomination, judge: Judge) -> Non
     }
     shares_pct = owner_shares_pct(ledger.programme, day)
     sheet.settlements.update(settlements)
-    working = wording.reservation(nomination, earned, terms.payments, list(events.values()))
+    working = wording.reservation(nomination, earned, terms, list(events.values()))
     sheet.items.append(
         _item(Line.Kind.RESERVATION, day, None, nomination.terms_number, working, earned.amount)
     )
@@ -85,12 +85,11 @@ def _add_nomination(ledger: Ledger, nomination: Nomination, judge: Judge) -> Non
         else:
             line.owner_share_pct = shares_pct.get(key, terms.owner_share_pct)
             line.owner_amount = owners_part(amount, line.owner_share_pct, terms.currency)
-            line.working = wording.own_reservation(
-                nomination,
-                earned,
-                shares_kw.get(key, ZERO),
-                performances.get(key, ONE),
-                shortfalls_kwh.get(key, ZERO),
+            own = shares_kw.get(key, ZERO), performances.get(key, ONE)
+            line.working = (
+                wording.own_charge(nomination, shortfalls_kwh.get(key, ZERO))
+                if earned.amount < 0
+                else wording.own_reservation(nomination, earned, *own, amount, terms.currency)
             )
         # A line, even of nothing, is what marks a nomination as counted.
         if amount or key in shares_kw or (key is None and not shares_kw):
@@ -116,9 +115,7 @@ def _records_in(settlements: list[Settlement]) -> tuple[dict[int, Decimal], dict
 def _add_event(sheet: Sheet, settlement: Settlement) -> None:
     def add_item(kind: str, working: str, amount: Decimal) -> None:
         amount = rounded(amount, settlement.currency)
-        sheet.items.append(
-            _item(kind, settlement.day, settlement.event_id, settlement.terms_number, working, amount)
-        )
+        sheet.items.append(_item(kind, settlement.day, settlement, settlement.terms_number, working, amount))
 
     sheet.settlements.add(settlement)
     add_item(Line.Kind.ENERGY, wording.energy(settlement), settlement.energy)
@@ -146,12 +143,13 @@ def _add_event(sheet: Sheet, settlement: Settlement) -> None:
 
 
 def _item(
-    kind: str, day: date, event_id: int | None, terms_number: int, working: str, amount: Decimal
+    kind: str, day: date, settlement: Settlement | None, terms_number: int, working: str, amount: Decimal
 ) -> Item:
     return {
         "kind": str(kind),
         "day": day.isoformat(),
-        "event_id": event_id,
+        "event_id": settlement.event_id if settlement else None,
+        "event_version": settlement.version if settlement else None,
         "terms_number": terms_number,
         "working": working,
         "amount": str(amount),

@@ -1,5 +1,6 @@
 """One building's baseline and readings in an event. Nothing here writes."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -18,6 +19,8 @@ from forecasting.series.intervals import IntervalSeries
 from forecasting.settlement.event import Kw, Order
 from forecasting.settlement.measuring import Measured, by_interval, measure, rebound_kwh
 from forecasting.settlement.money import exact
+
+logger = logging.getLogger(__name__)
 
 METHOD = "programme"
 _GAPS_NAMED = 3
@@ -91,7 +94,12 @@ def add_estimates(delivery: Delivery, event: Event, measured: Measurement, now: 
         whole = event.start, event.recovery_end
         after_kw = _on(Grid.spanning(*whole, 1), _by_rule(event, measured.calls, whole, now))[grid.count :]
         delivery.rebound_kwh = rebound_kwh(after_kw, measured.metered_kw[grid.count :])
-    delivery.best_estimate = best = best_estimate(measured.calls[0].building, event.period, now=now)
+    building = measured.calls[0].building
+    try:
+        delivery.best_estimate = best = best_estimate(building, event.period, now=now)
+    except np.linalg.LinAlgError:  # A fit that fails must not hold up anyone's money.
+        logger.exception("No best estimate for %s in %s", building.site, event)
+        return
     kwh = float((_on(grid, best) - measured.metered_kw[: grid.count]).sum()) / 60
     if not np.isnan(kwh):
         delivery.best_kwh = kwh

@@ -26,6 +26,7 @@ class Item(TypedDict):
     kind: str
     day: str
     event_id: int | None
+    event_version: int | None  # Of its settlement.
     terms_number: int
     working: str
     amount: str

@@ -26,7 +26,7 @@ def save_ledger(ledger: Ledger, now: datetime) -> None:
     used = [each.pk for sheet in ledger.sheets.values() for each in sheet.settlements]
     if Settlement.objects.filter(pk__in=used, is_current=False).exists() or not take(ledger.changes):
         return  # The month is still noted as changed, or has been worked out since.
-    causes = distinct(each.cause for each in ledger.changes) or [cause("A nomination was added")]
+    causes = distinct(each.cause for each in ledger.changes) or [cause("A further nomination was counted")]
     current = ledger.programme.statements.filter(month=ledger.month, is_current=True)
     standing = {(each.currency, each.replayed): each for each in current}
     for currency, replayed in sorted(standing.keys() | ledger.sheets.keys()):
@@ -47,6 +47,7 @@ def _save(new: Statement, old: Statement | None, sheet: Sheet, causes: list[Caus
             Statement.objects.filter(pk=old.pk).update(is_current=False)
         else:
             old.lines.all().delete()
+            old.causes = distinct(old.causes + causes) if old.version > 1 else []
             old.checked_at, new = new.checked_at, old
     new.items = sorted(sheet.items, key=lambda item: item["day"])
     new.save()

@@ -41,7 +41,8 @@ def ready_nominations(nominations: QuerySet[Nomination], now: datetime) -> list[
 
     A month's counts from its start. A day's waits for its end and its events, so that it is right first time.
     """
-    new = nominations.filter(frozen_at__isnull=False, first_day__lte=now.date() + _DAY, lines=None)
+    new = nominations.filter(frozen_at__isnull=False, first_day__lte=now.date() + _DAY)
+    new = new.exclude(lines__isnull=False)  # Unlike a join, this stops at each one's first line.
     waiting = list(unsettled_events().filter(start__lte=now).values_list("programme", "start", "end"))
 
     def is_ready(nomination: Nomination) -> bool:

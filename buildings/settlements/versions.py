@@ -64,7 +64,7 @@ def _refresh(old: Settlement, draft: Draft) -> None:
     if old.finalised_at:
         return
     stored = {each.building_id: each for each in old.deliveries.all()}
-    fresh = [each for each in draft.deliveries if each.best_estimate]
+    fresh = [each for each in draft.deliveries if each.building_id in stored]
     StoredBaseline.objects.bulk_create(each.best_estimate for each in fresh if each.best_estimate)
     for delivery in fresh:
         delivery.pk = stored[delivery.building_id].pk

@@ -6,7 +6,8 @@ from decimal import Decimal
 from buildings.nominations.models import Nomination
 from buildings.settlements.models import Delivery, Settlement
 from buildings.settlements.rows import figure
-from forecasting.settlement.money import exact, rounded
+from forecasting.programmes.terms import Terms
+from forecasting.settlement.money import ONE, ZERO, exact, places_of, rounded
 from forecasting.settlement.payments import Payments
 from forecasting.settlement.performance import Interval, event_factor, tier_factor
 from forecasting.settlement.reservation import Reservation
@@ -27,26 +28,38 @@ _FACTORS_NAMED = 12
 
 
 def reservation(
-    nomination: Nomination, earned: Reservation, payments: Payments, events: Sequence[Sequence[Interval]]
+    nomination: Nomination, earned: Reservation, terms: Terms, events: Sequence[Sequence[Interval]]
 ) -> str:
-    text = f"{nomination.hours}: {figure(earned.nominated_kw)} kW {TIMES} {figure(earned.per_kw)} a kW"
+    payments = terms.payments
+    text = f"{nomination.hours}: {_priced(earned.nominated_kw, 'kW', earned.per_kw, terms.currency)}"
     if earned.per_kw != payments.reservation_per_kw:
         text += f" (with a bonus of {figure(payments.bonus_per_kw)})"
     if earned.basis == "full":
         return f"{text}."
-    return f"{text} {TIMES} {figure(earned.factor)}, {_BASES.get(earned.basis) or _from_events(payments, events)}."
+    basis = _BASES.get(earned.basis) or _from_events(payments, events)
+    return f"{text} {TIMES} {figure(earned.factor)}, {basis}."
+
+
+def own_charge(nomination: Nomination, shortfall_kwh: Decimal) -> str:
+    return f"{nomination.hours}: its part of a charge, for a shortfall of {figure(shortfall_kwh)} kWh."
 
 
 def own_reservation(
-    nomination: Nomination, earned: Reservation, kw: Decimal, performance: Decimal, shortfall_kwh: Decimal
+    nomination: Nomination,
+    earned: Reservation,
+    kw: Decimal,
+    performance: Decimal,
+    amount: Decimal,
+    currency: str,
 ) -> str:
-    if earned.amount < 0:
-        return f"{nomination.hours}: its part of a charge, for a shortfall of {figure(shortfall_kwh)} kWh."
-    text = f"{nomination.hours}: {figure(kw)} kW at {figure(earned.per_kw)} a kW."
-    if earned.basis != "full":
-        text += f" The programme pays {figure(earned.factor)} of that rate"
-        text += f": {_BASES[earned.basis]}." if earned.basis in _BASES else "."
-    return text if performance == 1 else f"{text} Its own performance was {figure(performance)}."
+    text, in_full = f"{nomination.hours}: {_priced(kw, 'kW', earned.per_kw, currency)}", kw * earned.per_kw
+    if abs(amount - in_full * earned.factor) < ONE.scaleb(-places_of(currency)):
+        basis = _BASES.get(earned.basis, "the factor from the events")
+        return f"{text}." if earned.basis == "full" else f"{text} {TIMES} {figure(earned.factor)}, {basis}."
+    return (
+        f"{text} {TIMES} {figure(amount / in_full if in_full else ZERO)}. Buildings share the reservation by their "
+        f"own performance in events, and its own was {figure(performance)}."
+    )
 
 
 def energy(settlement: Settlement) -> str:
@@ -54,7 +67,7 @@ def energy(settlement: Settlement) -> str:
         return "The event was cancelled."
     if settlement.delivered_kwh is None:
         return "Nothing could be measured."
-    text = f"{figure(settlement.paid_kwh)} kWh {TIMES} {figure(settlement.energy_per_kwh)} a kWh"
+    text = _priced(settlement.paid_kwh, "kWh", settlement.energy_per_kwh, settlement.currency)
     if settlement.paid_kwh != settlement.delivered_kwh:
         text += (
             f", of {figure(settlement.delivered_kwh)} kWh delivered, after the terms' floors, caps and tiers"
@@ -64,7 +77,7 @@ def energy(settlement: Settlement) -> str:
 
 def penalty(settlement: Settlement) -> str:
     price = settlement.event.terms.payments.penalty_per_kwh
-    return f"{figure(settlement.shortfall_kwh)} kWh short {TIMES} {figure(price)} a kWh."
+    return f"Short by {_priced(settlement.shortfall_kwh, 'kWh', price, settlement.currency)}."
 
 
 def own_energy(settlement: Settlement, delivery: Delivery) -> str:
@@ -74,7 +87,7 @@ def own_energy(settlement: Settlement, delivery: Delivery) -> str:
         return delivery.missing
     kwh, price = delivery.delivered_kwh, settlement.energy_per_kwh
     if delivery.energy == rounded(exact(kwh) * price, settlement.currency):
-        return f"{figure(kwh)} kWh {TIMES} {figure(price)} a kWh. {delivery.missing}".strip()
+        return f"{_priced(kwh, 'kWh', price, settlement.currency)}. {delivery.missing}".strip()
     if kwh <= 0:
         return f"Load was {figure(-kwh)} kWh above the baseline. {delivery.missing}".strip()
     return f"Its part of the event's payment, for {figure(kwh)} kWh. {delivery.missing}".strip()
@@ -85,8 +98,13 @@ def own_penalty(settlement: Settlement, delivery: Delivery) -> str:
         return UNCOVERED
     kwh, price = delivery.shortfall_kwh, settlement.event.terms.payments.penalty_per_kwh
     if -delivery.penalty == rounded(exact(kwh) * price, settlement.currency):
-        return f"{figure(kwh)} kWh short {TIMES} {figure(price)} a kWh."
+        return f"Short by {_priced(kwh, 'kWh', price, settlement.currency)}."
     return f"Its part of the event's penalty, for {figure(kwh)} kWh short."
+
+
+def _priced(quantity: Decimal | float, unit: str, price: Decimal, currency: str) -> str:
+    digits = f"{price:,.8f}".rstrip("0").rstrip(".")
+    return f"{figure(quantity)} {unit} {TIMES} {digits} {currency} a {unit}"
 
 
 def _from_events(payments: Payments, events: Sequence[Sequence[Interval]]) -> str:

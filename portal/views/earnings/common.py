@@ -21,6 +21,7 @@ from portal.ui.responses import page
 from portal.ui.tables import Column, Table
 
 AGGREGATOR = "The aggregator"
+INCOMPLETE = "data missing"
 PRINTED_ROWS = 2000  # A document is printed whole.
 _HEADINGS = {"reservation": "Reservation", "energy": "Energy", "penalty": "Penalties"}
 

@@ -74,6 +74,8 @@ def earnings(request: HttpRequest) -> HttpResponse:
     month = months.get(asked_text(request, "month"), statements[0].month)
     of_month = lines.filter(statement__month=month)
     by_month = totals_by(lines, user, "statement__month", *_PURSE)
+    gaps = deliveries.exclude(missing="").order_by().values_list("settlement__statements", flat=True)
+    incomplete_ids = set(gaps.distinct())
     context = {
         "months": months,
         "month": month,
@@ -81,8 +83,8 @@ def earnings(request: HttpRequest) -> HttpResponse:
         "programme": programme,
         "building": building,
         "labels": common.simulation_labels(of_month),
-        "purses": _purses(by_month, month, statements, is_staff=is_staff),
-        "statements": _statement_table(statements, lines, user, is_narrowed=bool(building)),
+        "purses": _purses(by_month, month, statements, incomplete_ids, is_staff=is_staff),
+        "statements": _statement_table(statements, lines, incomplete_ids, user, is_narrowed=bool(building)),
         "buildings": _building_table(of_month, month, request),
         "events": _event_table(deliveries, month, is_staff=is_staff),
         "lines": common.line_table(of_month) if building else None,
@@ -91,7 +93,12 @@ def earnings(request: HttpRequest) -> HttpResponse:
 
 
 def _purses(
-    by_month: dict[tuple[Any, ...], Totals], month: date, statements: list[Statement], *, is_staff: bool
+    by_month: dict[tuple[Any, ...], Totals],
+    month: date,
+    statements: list[Statement],
+    incomplete_ids: set[int],
+    *,
+    is_staff: bool,
 ) -> list[dict[str, Any]]:
     purses = []
     for replayed, currency in sorted((key[2], key[1]) for key in by_month if key[0] == month):
@@ -105,6 +112,7 @@ def _purses(
             {
                 "currency": currency,
                 "replayed": replayed,
+                "is_incomplete": any(each.pk in incomplete_ids for each in own),
                 "status": common.status_badge(min(own, key=lambda each: bool(each.finalised_at))),
                 "statement": own[0] if len(own) == 1 else None,
                 "figures": common.figures_of(history[month], currency, is_staff=is_staff),
@@ -116,14 +124,25 @@ def _purses(
 
 
 def _statement_table(
-    statements: list[Statement], lines: QuerySet[Line], user: Visitor, *, is_narrowed: bool
+    statements: list[Statement],
+    lines: QuerySet[Line],
+    incomplete_ids: set[int],
+    user: Visitor,
+    *,
+    is_narrowed: bool,
 ) -> Table:
     totals = totals_by(lines, user, "statement")
     simulated = Count("building", filter=Q(building__simulated=True))
     counts = lines.order_by().values_list("statement").annotate(simulated=simulated, count=Count("building"))
     labels = {pk: common.simulation_label(part, whole) for pk, part, whole in counts}
     rows = [
-        StatementRow(each, totals[(each.pk,)], ["replayed"] * each.replayed + labels.get(each.pk, []))
+        StatementRow(
+            each,
+            totals[(each.pk,)],
+            ["replayed"] * each.replayed
+            + [common.INCOMPLETE] * (each.pk in incomplete_ids)
+            + labels.get(each.pk, []),
+        )
         for each in statements
         if each.pk in labels or not is_narrowed
     ]
@@ -158,7 +177,7 @@ def _building_table(lines: QuerySet[Line], month: date, request: HttpRequest) ->
         BuildingRow(buildings.get(pk), currency, replayed, totals)
         for (pk, currency, replayed), totals in totals_by(lines, request.user, "building", *_PURSE).items()
     ]
-    rows.sort(key=lambda row: (row.replayed, row.currency, -row.totals.whole))
+    rows.sort(key=lambda row: (row.replayed, row.currency, not row.building, -row.totals.whole))
     is_mixed = any(row.replayed for row in rows)
     columns = [
         *common.party_columns(lambda row: row.building, address),
@@ -195,7 +214,7 @@ def _event_table(deliveries: QuerySet[Delivery], month: date, *, is_staff: bool)
 
     def labels(row: Any) -> list[str]:
         kind = row["settlement__kind"]
-        return [kind] * (kind != "regular") + ["data missing"] * bool(row["missing_count"])
+        return [kind] * (kind != "regular") + [common.INCOMPLETE] * bool(row["missing_count"])
 
     columns = [
         Column("", "event", lambda row: row["settlement__event"]),

@@ -110,8 +110,9 @@ def _delivery_figures(
     committed_kwh = sum(each.committed_kwh for each in own)
     if whole:
         committed_kwh = sum(row["committed_kw"] * row["minutes"] for row in whole.intervals) / 60
-    against = f"of {power(committed_kwh / hours)} committed" if committed_kwh else "with nothing committed"
-    remark = f"{power(None if kwh is None else kwh / hours)} on average, {against}"
+    remark = f"{power(committed_kwh / hours)} committed" if committed_kwh else "No commitment"
+    if kwh is not None:
+        remark = f"{power(kwh / hours)} on average. {remark}"
     best = [each.best_kwh for each in own]
     best_kwh = None if None in best else _known_sum(best)
     band = "Nothing is paid on it"

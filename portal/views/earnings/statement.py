@@ -52,7 +52,9 @@ def statement(request: HttpRequest, pk: int) -> HttpResponse:
     all_lines = visible_lines(reader).filter(statement__in=versions)
     lines = all_lines.filter(statement=shown)
     totals, labels = totals_by(all_lines, reader, "statement"), ["replayed"] * shown.replayed
-    labels += common.simulation_labels(lines)
+    gaps = visible(incomplete_deliveries(shown), reader).select_related("building", "settlement")
+    gap_count = gaps.count()
+    labels += [common.INCOMPLETE] * bool(gap_count) + common.simulation_labels(lines)
     query = {"owner": reader.pk} if reader != request.user else None
     about = common.fixed_columns(
         programme=shown.programme.name,
@@ -78,7 +80,6 @@ def statement(request: HttpRequest, pk: int) -> HttpResponse:
             zone,
         ),
     }
-    gaps = visible(incomplete_deliveries(shown), reader).select_related("building", "settlement")
     context = tables | {
         "statement": shown,
         "newest_url": reverse("statement", args=[versions[-1].pk], query=query),
@@ -89,7 +90,7 @@ def statement(request: HttpRequest, pk: int) -> HttpResponse:
         "labels": labels,
         "figures": common.figures_of(totals[(shown.pk,)], shown.currency, is_staff=is_staff),
         "gaps": gaps[:_GAPS_NAMED],
-        "more_gap_count": max(gaps.count() - _GAPS_NAMED, 0),
+        "more_gap_count": max(gap_count - _GAPS_NAMED, 0),
         "missing_rule": MISSING_RULE,
         "is_being_checked": shown.is_current and is_being_checked(shown),
         "obstacle": obstacle_to(shown, timezone.now()) if is_staff and shown.status == "provisional" else "",
@@ -156,7 +157,8 @@ def _item_table(shown: Statement, about: list[Column]) -> Table:
     def what(item: Item) -> object:
         name = item["kind"].capitalize()
         return cells.with_detail(
-            common.report_link(name, item["event_id"]) if item["event_id"] else name, item["working"]
+            common.report_link(name, item["event_id"], item["event_version"]) if item["event_id"] else name,
+            item["working"],
         )
 
     columns = [

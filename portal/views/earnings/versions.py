@@ -8,6 +8,8 @@ from typing import Any
 from django.utils.html import format_html
 
 from buildings.settlements.reading import Reasons
+from portal.ui.cells import with_detail
+from portal.ui.formatting import local, when
 from portal.ui.money import money_column
 from portal.ui.tables import Column, Table, time_column
 from portal.views.earnings.common import status_badge
@@ -27,12 +29,17 @@ def version_table(
         Column(
             "Version",
             "version",
-            show=lambda row: format_html('<a href="{}">Version {}</a>', address(row), row.version),
+            show=lambda row: format_html('<a href="{}">Version&nbsp;{}</a>', address(row), row.version),
         ),
         Column("Status", "status", show=status_badge),
-        time_column("Made", "made_at", lambda row: zone),
+        time_column("", "made_at", lambda row: zone),
         time_column("", "finalised_at", lambda row: zone),
-        Column("Why", "reason", lambda row: reasons(row.causes)),
+        Column(
+            "Why",
+            "reason",
+            lambda row: reasons(row.causes),
+            lambda row: with_detail(reasons(row.causes), when(local(row.made_at, zone))),
+        ),
         *more,
         Column("", "currency"),
         money_column("Amount", "amount", lambda row: amounts[row.pk], lambda row: row.currency),

@@ -94,6 +94,10 @@ def test_money_follows_who_delivered_fell_short_declined_or_stood_by():
     owners = amounts(statement_of(), "owner_amount")
     assert (owners["good", "energy"], owners["short", "penalty"]) == (64, -56)
     assert total_of(statement_of()) == 680
+    working = statement_of().lines.get(building=short, kind="reservation").working
+    assert working.startswith(
+        "All day: 40 kW \N{MULTIPLICATION SIGN} 10 USD a kW \N{MULTIPLICATION SIGN} 0.4. "
+    )
 
 
 def test_an_event_keeps_its_own_terms_and_price():
@@ -265,3 +269,15 @@ def test_a_first_factor_is_trued_up_then_carried_and_a_bonus_follows():
     assert [total_of(statement_of(month)) for month in (6, 7, 8)] == [1440, 1840, 1840]
     assert statement_of(6).version == 2
     assert "trued up" in statement_of(6).items[0]["working"]
+
+
+def test_a_best_estimate_that_fails_holds_up_no_payment(monkeypatch):
+    def singular(*args, **kwargs):
+        raise np.linalg.LinAlgError
+
+    monkeypatch.setattr("buildings.settlements.measuring.best_estimate", singular)
+    set_terms()
+
+    delivery = settled(curtail({steady(): 100})).deliveries.get()
+
+    assert (delivery.energy, delivery.best_kwh) == (200, None)

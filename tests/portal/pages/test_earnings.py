@@ -151,6 +151,9 @@ def test_missing_readings_are_named_and_need_agreement(july, client, staff):
     url = statement_url("statement-finalise")
 
     assert "No readings from 15:00 to 16:00 EDT." in client.get(statement_url()).text
+    assert (
+        csv_rows(client.get(reverse("earnings"), {"download": "statements"}))[0]["labels"] == "data missing"
+    )
     assert "or agree to this" in client.post(url).text
     client.post(url, {"accept_missing": "on"})
     assert statement_of().finalised_by == staff

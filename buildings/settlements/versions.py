@@ -64,25 +64,25 @@ def _refresh(old: Settlement, draft: Draft) -> None:
     if old.finalised_at:
         return
     stored = {each.building_id: each for each in old.deliveries.all()}
-    fresh = [each for each in draft.deliveries if each.building_id in stored]
+    fresh = [
+        each for each in draft.deliveries if each.best_estimate
+    ]  # Where a fit failed, the last one stands.
+    replaced_ids = [stored[each.building_id].best_estimate_id for each in fresh]
     StoredBaseline.objects.bulk_create(each.best_estimate for each in fresh if each.best_estimate)
     for delivery in fresh:
         delivery.pk = stored[delivery.building_id].pk
     Delivery.objects.bulk_update(fresh, _ESTIMATES, batch_size=100)
-    StoredBaseline.objects.filter(pk__in=[each.best_estimate_id for each in stored.values()]).delete()
+    StoredBaseline.objects.filter(pk__in=replaced_ids).delete()
 
 
 def _causes(old: Settlement, draft: Draft) -> list[Cause]:
     """Leave out what happened at buildings whose own figures stayed as they were."""
 
     def own(delivery: Delivery) -> object:
-        return [
-            (row["baseline_kw"], row["metered_kw"]) for row in delivery.intervals
-        ], delivery.owner_share_pct
+        loads_kw = [(row["baseline_kw"], row["metered_kw"]) for row in delivery.intervals]
+        return loads_kw, delivery.owner_share_pct
 
-    before = {each.building_id: own(each) for each in old.deliveries.all()}
-    same = {each.building_id for each in draft.deliveries if before.get(each.building_id) == own(each)} - {
-        None
-    }
+    before = {each.building_id: own(each) for each in old.deliveries.exclude(building=None)}
+    same = {each.building_id for each in draft.deliveries if before.get(each.building_id) == own(each)}
     causes = distinct(each.cause for each in draft.changes)
     return [each for each in causes if each["building_id"] not in same] or causes

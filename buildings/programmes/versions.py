@@ -69,7 +69,7 @@ def set_terms(
         raise InputError("Give a reason for the change.")
     if (closed := _last_closed_day(programme, now)) and first_day <= closed:
         raise InputError(f"Nominations are frozen up to {closed:%-d %B %Y}. Start the new terms after that.")
-    if first_day.day != 1 and "month" in (terms.nomination_period, _period_on(programme, first_day)):
+    if _splits_a_month(programme, terms, first_day):
         raise InputError("With monthly nominations, new terms must start on the first of a month.")
     return programme.terms_versions.create(
         number=number + 1,
@@ -82,17 +82,18 @@ def set_terms(
     )
 
 
-def first_open_day(programme: Programme, now: datetime) -> date:
-    """Return a day from which new terms can hold: the first that has no frozen nomination, or else today."""
+def first_open_day(programme: Programme, terms: Terms, now: datetime) -> date:
+    """Return a day from which these terms can hold: the first that has no frozen nomination, or else today."""
     closed = _last_closed_day(programme, now)
     has_drafts = programme.nominations.filter(frozen_at=None).exists()
     today = local_day(now, calendar_of(programme).timezone)
     day = today if closed is None else closed + _DAY if has_drafts else max(closed + _DAY, today)
-    return month_after(day) if day.day != 1 and _period_on(programme, day) == "month" else day
+    return month_after(day) if _splits_a_month(programme, terms, day) else day
 
 
-def _period_on(programme: Programme, day: date) -> str:
-    return terms_on(programme, day).terms.nomination_period
+def _splits_a_month(programme: Programme, terms: Terms, day: date) -> bool:
+    replaced = terms_on(programme, day).terms
+    return day.day != 1 and "month" in (terms.nomination_period, replaced.nomination_period)
 
 
 def _last_closed_day(programme: Programme, now: datetime) -> date | None:

@@ -46,23 +46,21 @@ def advise(terms: Terms, joint: Joint, inside: Flags, also_kw: Sequence[float] =
     if not inside.any():
         return None
     events = event_intervals(terms, inside, joint.grid.minutes)
-    events = events[
-        :, np.linspace(0, events.shape[1] - 1, min(events.shape[1], _MOST_STARTS)).round().astype(int)
-    ]
+    spread = np.linspace(0, events.shape[1] - 1, min(events.shape[1], _MOST_STARTS))
+    events = events[:, spread.round().astype(int)]
     available_kw = joint.scenarios_kw.T[events].reshape(len(events), -1)
     weights = joint.weights.T[events].mean(axis=0).ravel()
     weights = weights / weights.sum()
 
     firm_kw, expected_kw = float(joint.firm_kw[inside].min()), float(joint.expected_kw[inside].mean())
     plausible_kw = float(weighted_quantile(available_kw.mean(axis=0), weights, PLAUSIBLE))
-    least_kw = float(weighted_quantile(available_kw.min(axis=0), weights, 0.01)) / highest_paid_ratio(
-        terms.payments
-    )
+    least_kw = float(weighted_quantile(available_kw.min(axis=0), weights, 0.01))
     steps_kw = [
-        *np.linspace(least_kw, plausible_kw, _STEPS),
+        *np.linspace(least_kw / highest_paid_ratio(terms.payments), plausible_kw, _STEPS),
         *np.linspace(0, _WIDEST * max(plausible_kw, expected_kw), _WIDE_STEPS),
     ]
-    offers_kw = np.array([*map(_rounded_down_kw, [*steps_kw, expected_kw]), terms.smallest_kw])
+    expected_up_kw = abs(_rounded_down_kw(-expected_kw))
+    offers_kw = np.array([*map(_rounded_down_kw, steps_kw), expected_up_kw, terms.smallest_kw])
     kw = np.unique([*offers_kw, firm_kw, expected_kw, *also_kw])
     curve = curve_of(terms, kw, available_kw, weights, joint.grid.minutes)
     allowed = np.isin(kw, offers_kw) & (kw >= terms.smallest_kw) & (kw <= plausible_kw + 1e-9)
@@ -104,10 +102,10 @@ def _best_kw(curve: Curve, allowed: Flags, expected_kw: float) -> float:
     levels_off = curve.expected_payment[-1] >= (1 - 5 * NEARLY) * most
     enough = allowed & (curve.expected_payment >= (1 - NEARLY * levels_off) * most)
     # Where more costs nothing, offering under the expected kW only forgoes days better than any scenario.
-    ample = enough & (curve.kw >= _rounded_down_kw(expected_kw))
+    ample = enough & (curve.kw >= expected_kw - 1e-6)
     return float(curve.kw[ample if ample.any() else enough][0])
 
 
 def _rounded_down_kw(kw: float) -> float:
-    per_kw = 1 if kw >= 100 else 10
+    per_kw = 1 if abs(kw) >= 100 else 10
     return math.floor(kw * per_kw + 1e-6) / per_kw

@@ -115,6 +115,7 @@ def _page(request: HttpRequest, focus: Focus, chosen: Nomination, form: Override
         "bad": money(bad, chosen.currency),
         "chance": percent(chance),
         "at_firm": money(chosen.figures_at(chosen.firm_kw)[0], chosen.currency),
+        "is_bold": chosen.figures_at(chosen.suggested_kw)[2] > 0.5,
         "terms": terms,
         "charts": nomination_charts(chosen),
         "windows": windows_table(rows, now, "Windows"),

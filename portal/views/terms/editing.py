@@ -44,7 +44,9 @@ def edit_terms(request: HttpRequest, pk: int) -> HttpResponse:
     programme, now = get_object_or_404(Programme, pk=pk), timezone.now()
     number, preset = latest_number(programme), asked_choice(request, "preset", PRESETS)
     terms = PRESETS[preset].terms if preset else terms_numbered(programme, number)
-    form = TermsForm(terms, submitted(request), first_day=first_open_day(programme, now), seen_number=number)
+    form = TermsForm(
+        terms, submitted(request), first_day=first_open_day(programme, terms, now), seen_number=number
+    )
     if form.is_valid():
         fields = {name: form.cleaned_data[name] for name in ("terms", "first_day", "reason", "seen_number")}
         try:

@@ -28,7 +28,7 @@ def history_table(programme: Programme, zone: str) -> Table:
     rows, before = [], DEFAULT
     for version in programme.terms_versions.select_related("made_by"):
         terms = Terms.from_json(version.terms)
-        is_fresh = version.number == 1 and version.preset
+        is_fresh = version.number == 1 and version.first_day == FROM_THE_START
         rows.append(Row(version, ["The first terms"] if is_fresh else differences(before, terms)))
         before = terms
     columns = [

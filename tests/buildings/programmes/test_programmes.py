@@ -47,7 +47,7 @@ def test_a_change_is_refused_with_its_cause(more, message):
 
     with pytest.raises(InputError, match=message):
         change(programme, date(2025, 7, 2), **more)
-    assert first_open_day(programme, NOW) == date(2025, 7, 1)
+    assert first_open_day(programme, DEFAULT, NOW) == date(2025, 7, 1)
 
 
 def test_a_buildings_enrolments_may_touch_but_not_overlap():

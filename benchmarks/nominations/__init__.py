@@ -1,0 +1,1 @@
+"""What suggested nominations would have earned, beside simpler ones."""

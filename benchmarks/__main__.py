@@ -8,8 +8,9 @@ from benchmarks.errors import BenchmarkError
 from benchmarks.figures import figures_json, figures_table
 from benchmarks.forecast import suite as forecast
 from benchmarks.importing import suite as importing
+from benchmarks.nominations import suite as nominations
 
-BENCHMARKS = {"forecast": forecast, "import": importing, "baselines": baselines}
+BENCHMARKS = {"forecast": forecast, "import": importing, "baselines": baselines, "nominations": nominations}
 
 
 def main(arguments: list[str]) -> int:

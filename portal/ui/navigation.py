@@ -24,13 +24,17 @@ class Destination:
 MENU = [
     Destination("Portfolio", "home", "portfolio", may_operate),
     Destination(
-        "My buildings", "my-buildings", "buildings", lambda user: not may_operate(user), ("building",)
+        "My buildings",
+        "my-buildings",
+        "buildings",
+        lambda user: not may_operate(user),
+        ("building", "baseline"),
     ),
-    Destination("Buildings", "buildings", "buildings", may_operate, ("building",)),
+    Destination("Buildings", "buildings", "buildings", may_operate, ("building", "baseline")),
     Destination("Schedule", "schedule", "schedule", may_operate, ("schedule",)),
     Destination("Nominations", "nominations", "nominations", may_operate, ("nomination",)),
     Destination("Events", "events", "events", also=("event", "call")),
-    Destination("Earnings", "earnings", "earnings", also=("statement",)),
+    Destination("Earnings", "earnings", "earnings", also=("statement", "programme")),
     Destination("Alerts", "alerts", "alerts", also=("alert",)),
     Destination("Models", "models", "models", may_operate, ("model-",)),
     Destination("Import", "imports", "import", also=("import", "upload")),

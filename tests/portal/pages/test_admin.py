@@ -1,11 +1,12 @@
 import re
 
 import pytest
+from django.urls import reverse
 
 from buildings.jobs.models import Job
 from buildings.portfolio.models import Building, PortfolioSettings, Programme, User
 from buildings.portfolio.people import user_with_token
-from tests.factories import NOW, make_building, run_jobs
+from tests.factories import NOW, make_building, run_jobs, scheduled_building
 
 
 def send_form(client, url, **changes):
@@ -48,12 +49,12 @@ def test_editing_a_building_keeps_its_site_id_and_replans_it(admin_client):
 
 
 def test_a_building_is_deleted_only_when_its_site_id_is_typed(world, as_):
-    client, url = as_("admin"), world.url("admin-building-remove")
+    client, url = as_("admin"), reverse("admin-building-remove", args=[scheduled_building("shed").pk])
 
     client.post(url, {"site": "bakery-9"})
-    assert Building.objects.count() == 2
-    client.post(url, {"site": "mill-7"})
-    assert list(Building.objects.all()) == [world.bakery]
+    assert Building.objects.count() == 3
+    client.post(url, {"site": "shed"})
+    assert set(Building.objects.all()) == {world.mill, world.bakery}
 
 
 def test_reviewing_a_resource_limits_its_drafts(world, as_):

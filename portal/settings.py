@@ -36,6 +36,8 @@ INSTALLED_APPS = [
     "buildings.baselines",
     "buildings.events",
     "buildings.settlements",
+    "buildings.tariffs",
+    "buildings.advice",
     "buildings.imports",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -24,6 +24,8 @@ urlpatterns = [
     path("", include("portal.routes.nominations")),
     path("", include("portal.routes.baselines")),
     path("", include("portal.routes.earnings")),
+    path("", include("portal.routes.controls")),
+    path("", include("portal.routes.advice")),
     path("admin/", include("portal.routes.terms")),
     path("models/", include("portal.routes.models")),
     path("import/", include("portal.routes.imports")),

@@ -11,8 +11,10 @@ from buildings.portfolio.people import issue_token
 from tests.factories import NOW
 from tests.portal.access import (
     admin_pages,
+    advice_pages,
     baseline_pages,
     building_pages,
+    controls_pages,
     earnings_pages,
     event_pages,
     import_pages,
@@ -27,7 +29,7 @@ from tests.portal.pages.world import STAFF_NOTE, make_world, routes
 
 TABLE = admin_pages.TABLE | building_pages.TABLE | schedule_pages.TABLE | models_pages.TABLE | others.TABLE
 TABLE |= import_pages.TABLE | event_pages.TABLE | nomination_pages.TABLE | baseline_pages.TABLE
-TABLE |= earnings_pages.TABLE
+TABLE |= earnings_pages.TABLE | controls_pages.TABLE | advice_pages.TABLE
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from buildings.schedules.models import Schedule
 from portal.views.assets import PLOTLY_VERSION
 from tests.buildings.imports.files import csv_of
 from tests.factories import DAY, HOUR, make_user, office_load, run_jobs, scheduled_building, send
-from tests.portal.pages.worlds import baselines, earnings, events, nominations
+from tests.portal.pages.worlds import advice, baselines, controls, earnings, events, nominations
 from tests.snapshots import built_once
 
 STAFF_NOTE = "Rang the caretaker"
@@ -90,7 +90,7 @@ def make_world(now):
         "plotly": PLOTLY_VERSION,
     }
     world = World(mill, bakery, people, alert, draft, arguments)
-    for part in (nominations, events, baselines, earnings):
+    for part in (nominations, events, baselines, earnings, controls, advice):
         arguments |= part.furnish(world, now)
     return world
 

@@ -1,0 +1,1 @@
+"""Fitted advisors, strategies, and the set points that were advised."""

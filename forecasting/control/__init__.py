@@ -1,0 +1,1 @@
+"""Learning how a building responds to its set points, and advising them. Only fitting needs scikit-learn."""

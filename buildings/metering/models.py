@@ -1,7 +1,7 @@
 from django.db import models
 
 from buildings.packing import PackedArrayField
-from buildings.portfolio.models import Appliance, Building, User
+from buildings.portfolio.models import Appliance, Building, Control, User, Zone
 
 
 class Meter(models.Model):
@@ -15,10 +15,14 @@ class Meter(models.Model):
         SOLAR = "solar", "Solar irradiance"
         WIND = "wind", "Wind speed"
         APPLIANCE = "appliance"
+        CONTROL = "control"
+        ZONE = "zone"
 
     building = models.ForeignKey(Building, models.CASCADE, related_name="meters")
     kind = models.CharField(max_length=20, choices=Kind)
     appliance = models.OneToOneField(Appliance, models.CASCADE, null=True, related_name="meter")
+    control = models.OneToOneField(Control, models.CASCADE, null=True, related_name="meter")
+    zone = models.OneToOneField(Zone, models.CASCADE, null=True, related_name="meter")
     readings_start = models.DateTimeField(null=True)
     readings_end = models.DateTimeField(null=True)
     minutes = models.PositiveSmallIntegerField(null=True)  # The length of the latest reading.
@@ -31,37 +35,47 @@ class Meter(models.Model):
         constraints = [
             models.UniqueConstraint(
                 fields=["building", "kind", "is_estimate"],
-                condition=models.Q(appliance=None),
+                condition=models.Q(appliance=None, control=None, zone=None),
                 name="one_meter_per_kind",
             )
         ]
 
     def __str__(self) -> str:
+        if self.part:
+            return self.part.name
         if not self.is_estimate:
             return self.get_kind_display()
         source = "Open-Meteo" if self.kind == self.Kind.TEMPERATURE else "cautious estimate"
         return f"{self.get_kind_display()} ({source})"
 
     @property
+    def part(self) -> Control | Zone | None:
+        return self.control or self.zone
+
+    @property
     def unit(self) -> str:
-        return _WEATHER_UNITS.get(self.kind, "kW")
+        return self.control.unit if self.control else _UNITS.get(self.kind, "kW")
 
     @property
     def column(self) -> str:
         """Name its values in a file or an answer."""
+        if self.kind in PLANT_KINDS:
+            return "value" if self.kind == self.Kind.CONTROL else "temp_c"
         return (
             "temp_c" if self.kind == self.Kind.TEMPERATURE else OTHER_WEATHER.get(Meter.Kind(self.kind), "kw")
         )
 
 
 LOAD_KINDS = (Meter.Kind.TOTAL, Meter.Kind.FLEXIBLE)
+PLANT_KINDS = (Meter.Kind.CONTROL, Meter.Kind.ZONE)  # Only advice depends on them.
 # With the names of their columns. No forecast or schedule depends on them.
 OTHER_WEATHER = {
     Meter.Kind.HUMIDITY: "humidity_pct",
     Meter.Kind.SOLAR: "solar_wm2",
     Meter.Kind.WIND: "wind_ms",
 }
-_WEATHER_UNITS: dict[str, str] = {
+_UNITS: dict[str, str] = {
+    Meter.Kind.ZONE: "°C",
     Meter.Kind.TEMPERATURE: "°C",
     Meter.Kind.HUMIDITY: "%",
     Meter.Kind.SOLAR: "W/m²",
@@ -148,3 +162,24 @@ class Exclusion(models.Model):
 
     def __str__(self) -> str:
         return self.get_kind_display()
+
+
+class StoredComfortTable(models.Model):
+    """PMV and PPD by temperature, for every building that has these conditions."""
+
+    clothing_clo = models.FloatField()
+    activity_met = models.FloatField()
+    air_speed_ms = models.FloatField()
+    humidity_pct = models.FloatField()
+    table = models.JSONField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["clothing_clo", "activity_met", "air_speed_ms", "humidity_pct"],
+                name="one_table_per_conditions",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Comfort at {self.clothing_clo:g} clo and {self.activity_met:g} met"

@@ -12,20 +12,22 @@ from django.dispatch import Signal
 from buildings.errors import InputError
 from buildings.metering import blocks
 from buildings.metering.limits import CLOCK_SLACK
-from buildings.metering.models import LOAD_KINDS, OTHER_WEATHER, Import, Meter
-from buildings.portfolio.models import Appliance, Building, User
+from buildings.metering.models import LOAD_KINDS, OTHER_WEATHER, PLANT_KINDS, Import, Meter
+from buildings.metering.signals import plant_readings_stored
+from buildings.portfolio.models import Appliance, Building, Control, User, Zone
 from forecasting.series.grid import from_minute
 from forecasting.series.intervals import IntervalSeries
 
 HISTORIC_AFTER = timedelta(days=30)
-_UNANNOUNCED = (Meter.Kind.APPLIANCE, *OTHER_WEATHER)  # No forecast or schedule rests on them.
+_UNANNOUNCED = (Meter.Kind.APPLIANCE, *OTHER_WEATHER, *PLANT_KINDS)  # No forecast or schedule rests on them.
 
 # Sent inside the storing transaction, with `building`, `since` (the earliest change) and `now`.
 readings_changed = Signal()
 # The same, and `notify`. It comes first and always, so that what is derived from readings never lags them.
 readings_stored = Signal()
 
-Channels = Mapping[Meter.Kind, IntervalSeries]
+MeterKey = Meter.Kind | Control | Zone  # A building has many controls and zones, so each names its own meter.
+Channels = Mapping[MeterKey, IntervalSeries]
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,17 @@ class Change:
     batch: Import | None = None
 
 
+def kind_of_key(key: MeterKey) -> Meter.Kind:
+    if isinstance(key, Control | Zone):
+        return Meter.Kind.CONTROL if isinstance(key, Control) else Meter.Kind.ZONE
+    return Meter.Kind(key)
+
+
 def check_not_in_future(channels: Channels, now: datetime) -> None:
-    for kind in (*LOAD_KINDS, Meter.Kind.APPLIANCE):
-        if (readings := channels.get(kind)) and (
-            last := from_minute(readings.start_minutes[-1])
-        ) > now + CLOCK_SLACK:
+    for key, readings in channels.items():
+        if not readings or kind_of_key(key) not in (*LOAD_KINDS, Meter.Kind.APPLIANCE, *PLANT_KINDS):
+            continue
+        if (last := from_minute(readings.start_minutes[-1])) > now + CLOCK_SLACK:
             raise InputError(
                 f"The reading at {last.isoformat()} lies in the future. Check the timestamps and their zone."
             )
@@ -60,7 +68,7 @@ def store_readings(
     """Store all the readings or none. Storing them again changes nothing.
 
     With a `source` they are kept as an import. Without `notify`, the caller sees to what depends on them.
-    Those of the kind APPLIANCE go to the meter of `appliance`.
+    Those of the kind APPLIANCE go to the meter of `appliance`. A control or a zone is its own key.
     """
     check_not_in_future(channels, now)
     building.lock()
@@ -85,8 +93,10 @@ def store_readings(
     total = changes.get(Meter.Kind.TOTAL)
     if total and total.end == meters[Meter.Kind.TOTAL].readings_end:  # Filling in the past changes nothing.
         note_whether_historic(building, total.end, now)
-    if starts := [new.start for kind, new in changes.items() if kind not in _UNANNOUNCED]:
+    if starts := [new.start for kind, new in changes.items() if meters[kind].kind not in _UNANNOUNCED]:
         announce(building, min(starts), now, notify=notify)
+    if starts := [new.start for kind, new in changes.items() if meters[kind].kind in PLANT_KINDS]:
+        plant_readings_stored.send(Meter, building=building, since=min(starts), now=now)
     return Change(building, count, min(new.start for new in changes.values()), batch)
 
 
@@ -96,13 +106,26 @@ def announce(building: Building, since: datetime, now: datetime, *, notify: bool
         readings_changed.send(Meter, building=building, since=since, now=now)
 
 
-def meter_for(building: Building, kind: Meter.Kind, appliance: Appliance | None) -> Meter:
+def meter_for(building: Building, kind: MeterKey, appliance: Appliance | None) -> Meter:
     """Return the meter that takes such readings, which is made if need be."""
+    if isinstance(kind, Control | Zone):
+        return _meter_of_part(building, kind)
+    if kind in PLANT_KINDS:
+        raise InputError(f"Say which {kind} of {building} these readings are from.")
     check_appliance(building, kind, appliance)
     appliance = appliance if kind == Meter.Kind.APPLIANCE else None
     return Meter.objects.get_or_create(building=building, kind=kind, appliance=appliance, is_estimate=False)[
         0
     ]
+
+
+def _meter_of_part(building: Building, part: Control | Zone) -> Meter:
+    kind = kind_of_key(part)
+    if meter := building.meters.filter(**{kind.value: part}).first():
+        return meter
+    if not type(part).objects.filter(pk=part.pk, building=building).exists():
+        raise InputError(f"{part} is not a {kind.value} of {building}. It may just have been removed.")
+    return building.meters.create(kind=kind, **{kind.value: part})
 
 
 def check_appliance(building: Building, kind: Meter.Kind | None, appliance: Appliance | None) -> None:
@@ -117,7 +140,7 @@ def note_whether_historic(building: Building, total_end: datetime | None, now: d
 
 def meters_of(building: Building) -> dict[str, Meter]:
     """Return the building's load and temperature meters by kind. An estimate stands in where nothing is measured."""
-    meters = building.meters.filter(appliance=None).exclude(readings_end=None).exclude(kind__in=OTHER_WEATHER)
+    meters = building.meters.exclude(readings_end=None).exclude(kind__in=_UNANNOUNCED)
     return {meter.kind: meter for meter in meters.order_by("-is_estimate", "pk")}
 
 

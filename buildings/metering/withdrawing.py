@@ -9,8 +9,9 @@ from datetime import datetime, timedelta
 from django.db.models import Min, Q
 
 from buildings.metering import blocks
-from buildings.metering.models import Import, Meter
+from buildings.metering.models import PLANT_KINDS, Import, Meter
 from buildings.metering.readings import Channels, check_not_in_future, meter_for, note_whether_historic
+from buildings.metering.signals import plant_readings_stored
 from buildings.portfolio.models import Appliance, Building
 
 _DAY = timedelta(days=1)
@@ -28,8 +29,8 @@ def withdraw(
     check_not_in_future(instead, now)
     old = list(building.meters.filter(pk__in=batch.blocks.values("meter")))
     new = {meter_for(building, kind, appliance): readings for kind, readings in instead.items() if readings}
-    starts = [blocks.ends_of(meter, Q(batch=batch)).start for meter in old if not meter.appliance_id]
-    starts += [readings.start for meter, readings in new.items() if not meter.appliance_id]
+    starts = [(meter, blocks.ends_of(meter, Q(batch=batch)).start) for meter in old]
+    starts += [(meter, readings.start) for meter, readings in new.items()]
     first_block = batch.blocks.aggregate(pk=Min("pk"))["pk"] or 0
     batch.blocks.all().delete()
     was_all_load = any(meter.kind == Meter.Kind.TOTAL and not meter.blocks.exists() for meter in old)
@@ -41,7 +42,10 @@ def withdraw(
         blocks.lift(meter.blocks.filter(later, day__range=days))
     for meter in {*old, *new}:
         _measure_again(building, meter, now)
-    return Withdrawal(min(starts, default=None), was_all_load)
+    if of_plant := [start for meter, start in starts if meter.kind in PLANT_KINDS]:
+        plant_readings_stored.send(Meter, building=building, since=min(of_plant), now=now)
+    own = [start for meter, start in starts if meter.kind not in (Meter.Kind.APPLIANCE, *PLANT_KINDS)]
+    return Withdrawal(min(own, default=None), was_all_load)
 
 
 def _measure_again(building: Building, meter: Meter, now: datetime) -> None:

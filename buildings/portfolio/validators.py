@@ -10,6 +10,8 @@ from django.core.exceptions import ValidationError
 
 from buildings.errors import InputError
 
+# What these columns hold is settled, so no control or zone may take their names.
+OWN_COLUMNS = ("timestamp", "kw", "w", "flexible_kw", "temp_c", "humidity_pct", "solar_wm2", "wind_ms")
 PORTFOLIO_SITE = "portfolio"  # Names the total in exports and backtests.
 _SITE = re.compile(r"\w([\w. -]{0,78}\w)?")
 
@@ -50,3 +52,18 @@ def plain_id(text: str) -> str:
 def validate_amount(amount: float) -> None:
     if not (math.isfinite(amount) and 0 <= amount <= 1e9):
         raise ValidationError("Enter a number from 0 to 1,000,000,000.")
+
+
+def validate_positive(amount: float) -> None:
+    if not 0 < amount <= 1e9:
+        raise ValidationError("Enter a number above 0, or leave it blank.")
+
+
+def plain_column(name: str) -> str:
+    """Headings match whatever their case and spacing."""
+    return " ".join(name.split()).casefold()
+
+
+def validate_column(name: str) -> None:
+    if plain_column(name) in OWN_COLUMNS:
+        raise ValidationError(f"Flexdesk reads {name} as the building's own. Give the column another name.")

@@ -104,7 +104,9 @@ def save_plan(plan: Plan | None, now: datetime) -> None:
 
 def _basis(building: Building) -> list[tuple[int, int]]:
     """Return each meter's id, and how often readings have been taken back from it."""
-    return list(building.meters.filter(appliance=None).values_list("pk", "withdrawal_count"))
+    return list(
+        building.meters.filter(appliance=None, control=None, zone=None).values_list("pk", "withdrawal_count")
+    )
 
 
 def _closings(

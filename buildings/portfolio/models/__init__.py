@@ -1,4 +1,5 @@
 from buildings.portfolio.models.people import ApiToken, Role, User
+from buildings.portfolio.models.plant import ComfortSettings, Control, Zone
 from buildings.portfolio.models.programmes import Programme
 from buildings.portfolio.models.resources import Outage, Resource
 from buildings.portfolio.models.sites import Appliance, Building
@@ -8,6 +9,8 @@ __all__ = [
     "ApiToken",
     "Appliance",
     "Building",
+    "ComfortSettings",
+    "Control",
     "Outage",
     "PortfolioSettings",
     "Programme",
@@ -15,4 +18,5 @@ __all__ = [
     "Role",
     "Tolerances",
     "User",
+    "Zone",
 ]

@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser
 
+from benchmarks.advisor import suite as advisor
 from benchmarks.baselines import suite as baselines
 from benchmarks.errors import BenchmarkError
 from benchmarks.figures import figures_json, figures_table
@@ -10,7 +11,13 @@ from benchmarks.forecast import suite as forecast
 from benchmarks.importing import suite as importing
 from benchmarks.nominations import suite as nominations
 
-BENCHMARKS = {"forecast": forecast, "import": importing, "baselines": baselines, "nominations": nominations}
+BENCHMARKS = {
+    "forecast": forecast,
+    "import": importing,
+    "baselines": baselines,
+    "nominations": nominations,
+    "advisor": advisor,
+}
 
 
 def main(arguments: list[str]) -> int:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from forecasting.control.fitting import MOST_ROWS
 from forecasting.control.growing import Rows, cart_with_linear_leaves
 from forecasting.control.history import History
 from forecasting.control.model import Model
 from forecasting.control.regression import ridge, robust_weights
+from forecasting.control.sample import ACTIVE_LEVEL, MOST_ROWS
 from forecasting.control.strategies import ORDER, Autoregression, inputs_of
 from forecasting.control.trees import ModelTrees
 from forecasting.series.grid import Flags, Floats
@@ -17,7 +17,7 @@ _MOST_MEMORY = 0.97  # The lags' weights add up to less than 1, so that a run di
 def fit_steppers(model: Model, history: History, usable: Flags) -> list[Autoregression | None]:
     """Return the load's, and then each zone's."""
     terms = model.terms(model.habits.applied_in(history), model.habits.usual_in(history))
-    active = terms.max(axis=(1, 2)) > 0.02
+    active = terms.max(axis=(1, 2)) > ACTIVE_LEVEL
     rows = np.flatnonzero(np.convolve(active, np.ones(2 * ORDER + 1), "same") > 0)[-MOST_ROWS:]
     normal, disturbances, strain = model.normal_in(history, rows)
     outputs = np.column_stack([history.kw, history.zones_c])[rows]

@@ -10,11 +10,11 @@ from sklearn.tree import DecisionTreeRegressor
 
 from forecasting.baselines.learnt import sdr_tree
 from forecasting.control.trees import LEAF, ModelTrees, Tree
-from forecasting.series.grid import Floats
+from forecasting.series.grid import Flags, Floats, Ints
 
-TREE_COUNT, FEATURES_PER_SPLIT = 40, 4
-PLS_COMPONENTS = 4
-_MOST_LEAVES, _ROWS_PER_TERM = 16, 10
+TREE_COUNT, FEATURES_PER_SPLIT = 30, 4
+PLS_COMPONENTS = 3
+_MOST_LEAVES, _ROWS_PER_TERM = 24, 10
 _PRIOR_ROWS = 30  # How much the model of all rows weighs in a leaf.
 
 
@@ -24,6 +24,9 @@ class Rows:
     response: Floats  # What the splits explain.
     terms: Floats  # What a leaf's model is linear in.
     leftover: Floats  # What it explains.
+
+    def where(self, kept: Flags | Ints) -> "Rows":
+        return Rows(*(values[kept] for values in vars(self).values()))
 
     @property
     def least_in_a_leaf(self) -> int:
@@ -37,20 +40,14 @@ def cart_with_linear_leaves(rows: Rows) -> ModelTrees:
     tree = Tree(
         features, nodes.threshold.copy(), np.column_stack([nodes.children_left, nodes.children_right])
     )
-    spread = rows.terms.T @ rows.terms / len(rows.terms)
-    prior = _PRIOR_ROWS * (spread + 0.2 * np.diag(np.diag(spread)))
-
-    def ridge(terms: Floats, leftover: Floats) -> Floats:
-        return np.linalg.lstsq(terms.T @ terms + prior, terms.T @ leftover, rcond=1e-10)[0]
-
-    return ModelTrees([tree], [_leaves(tree, rows, ridge)])
+    return ModelTrees([tree], [_leaves(tree, rows, least_squares)])
 
 
 def forest_with_pls_leaves(rows: Rows) -> ModelTrees:
     rng, trees, coefficients = np.random.default_rng(0), [], []
     for seed in range(TREE_COUNT):
         drawn = rng.integers(len(rows.response), size=len(rows.response))
-        sample = Rows(*(values[drawn] for values in vars(rows).values()))
+        sample = rows.where(drawn)
         root = sdr_tree.grow(
             sample.disturbances,
             sample.response,
@@ -63,24 +60,30 @@ def forest_with_pls_leaves(rows: Rows) -> ModelTrees:
     return ModelTrees(trees, coefficients)
 
 
+def least_squares(terms: Floats, response: Floats) -> Floats:
+    return np.linalg.lstsq(terms, response, rcond=1e-6)[0]
+
+
 def partial_least_squares(terms: Floats, response: Floats) -> Floats:
-    coefficients, varies = np.zeros(terms.shape[1]), terms.std(axis=0) > 1e-9
-    count = min(PLS_COMPONENTS, int(np.linalg.matrix_rank(terms - terms.mean(axis=0))))
-    if count and varies.any() and response.std() > 1e-9:
+    """Through the origin: mirroring the rows makes their mean 0."""
+    coefficients, varies = np.zeros(terms.shape[1]), np.abs(terms).max(axis=0) > 1e-6
+    if varies.any() and np.abs(terms.T @ response).max() > 1e-12:
+        model = PLSRegression(min(PLS_COMPONENTS, int(np.linalg.matrix_rank(terms[:, varies]))))
         with warnings.catch_warnings():  # It says so when fewer components explain everything.
             warnings.simplefilter("ignore", UserWarning)
-            # Terms share one scale, and scaling would blow up a lever that barely moved in this leaf.
-            coefficients[varies] = PLSRegression(count, scale=False).fit(terms[:, varies], response).coef_[0]
+            model.fit(np.vstack([terms, -terms])[:, varies], np.append(response, -response))
+        coefficients[varies] = model.coef_[0]
     return coefficients
 
 
 def _leaves(tree: Tree, rows: Rows, fit: Callable[[Floats, Floats], Floats]) -> Floats:
-    coefficients, leaves = (
-        np.zeros((len(tree.features), rows.terms.shape[1])),
-        tree.leaves_of(rows.disturbances),
-    )
+    """Each leaf also gets a row for each term that says "no correction", so a thin leaf changes little."""
+    coefficients = np.zeros((len(tree.features), rows.terms.shape[1]))
+    leaves, sizes = tree.leaves_of(rows.disturbances), np.sqrt((rows.terms**2).mean(axis=0))
+    prior = np.diag(np.sqrt(_PRIOR_ROWS) * sizes)
     for leaf in np.unique(leaves):
-        coefficients[leaf] = fit(rows.terms[leaves == leaf], rows.leftover[leaves == leaf])
+        own = rows.where(leaves == leaf)
+        coefficients[leaf] = fit(np.vstack([own.terms, prior]), np.append(own.leftover, np.zeros(len(prior))))
     return coefficients
 
 

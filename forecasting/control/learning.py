@@ -7,11 +7,12 @@ import numpy as np
 from forecasting.control.advisor import Advisor, TooLittleVariation
 from forecasting.control.autoregression import fit_steppers
 from forecasting.control.evidence import evidence_of
-from forecasting.control.fitting import fit_model, usable_in
+from forecasting.control.fitting import fit_model
 from forecasting.control.habits import Habits
 from forecasting.control.history import History
 from forecasting.control.model import METHODS, Method
 from forecasting.control.plant import NoAdvice, Plant
+from forecasting.control.sample import usable_in
 from forecasting.control.variation import variations_in
 
 HELD_OUT_SHARE = 0.25

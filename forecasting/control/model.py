@@ -35,16 +35,17 @@ class Response:
 
     normal: Floats  # On the design's columns.
     usual_range: Floats | None  # A zone's, by slot: a thermostat holds it flat, which no regression would.
-    overall: Floats  # Coefficients of the levers' terms: a row for an average day, and one for each unit of strain.
-    trees: ModelTrees  # What each leaf adds to those.
+    overall: Floats  # By lever and term, on an average day.
+    by_strain: Floats  # By lever: how much stronger each unit of strain makes it.
+    trees: ModelTrees  # And how much each leaf does.
 
     def normal_at(self, columns: Floats, slots: Ints) -> Floats:
         values = columns @ self.normal
         return values if self.usual_range is None else np.clip(values, *self.usual_range[:, slots])
 
     def coefficients_at(self, disturbances: Floats, strain: Floats) -> Floats:
-        flat = self.overall[0] + strain[:, None] * self.overall[1] + self.trees.coefficients_at(disturbances)
-        return flat.reshape(len(strain), -1, len(MEMORIES_MINUTES))
+        strengths = 1 + strain[:, None] * self.by_strain + self.trees.coefficients_at(disturbances)
+        return np.maximum(strengths, 0)[:, :, None] * self.overall
 
 
 @dataclass(frozen=True, eq=False)

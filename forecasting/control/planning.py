@@ -16,8 +16,10 @@ from forecasting.series.grid import Flags, Floats, Ints, to_minute
 _MOST_KNOTS, _KNOT_MINUTES = 24, 15
 _QUICKEST_RELEASE = 0.6  # Of the recovery: the time that a lever takes to come back from its furthest.
 _CATCH_UP = 0.3  # How far from its target the rest of an event may aim, to make up for the start.
+_MOST_DOUBT = 0.015  # Of the target: the spread that less certain levers may add to the shed.
 # Costs, in units of all that the levers can shed.
 _DEGREE_BEYOND_LIMIT = 3.0
+_LEAST_POSSIBLE = 0.1
 _STEP_TOO_LARGE = 20.0
 _REBOUND = 0.1  # Under 1, so that no shed is given up for it.
 _HARMLESS_REBOUND = 0.02
@@ -131,6 +133,15 @@ class Planner:
         for sign in SIGNS:
             programme.keep_below(sign * added, -sign * gap, 0.5 / during.sum(), each=True)
             programme.keep_below(sign * added.mean(axis=0)[None], -sign * gap.mean()[None], 0.5)
+        # Comfort comes after being sure of the target: levers whose effect varies carry only so much of it.
+        spreads = outlook.model.noise.lever_spreads
+        spreads = spreads - spreads[self._shedding_levers].min(initial=1)
+        # One that seems to do little may yet do much on the day.
+        least = np.outer(
+            _LEAST_POSSIBLE / np.maximum(self._most.max(axis=0), 1e-6), self._spread[during].mean(axis=0)
+        )
+        doubt = np.maximum(-added.mean(axis=0), least.ravel()) * np.repeat(spreads.clip(0), len(self._knots))
+        programme.keep_below(doubt[None], np.array([_MOST_DOUBT * target.kw / self._scale_kw]), 0.5)
         self._charge_discomfort(programme, _FOR_A_TARGET / self._largest_discomfort, during)
 
     def _pay_tariff(self, programme: Programme, goal: LeastCost) -> None:

@@ -36,10 +36,11 @@ class Whitener:
             white += tap * values[self.kept - lag]
         return white
 
-    def refitted(self, errors: Floats, among: Flags) -> "Whitener":
+    def refitted(self, errors: Floats, among: Flags, caution: float = 0.0) -> "Whitener":
+        """With `caution`, act as if the errors held that share more of pure noise, which whitens less."""
         kept = self.kept[among[self.kept]]
         earlier = np.column_stack([errors[kept - lag] for lag in range(1, len(self.taps))])
-        taps = ridge(earlier, errors[kept], strength=1e-9)
+        taps = ridge(earlier, errors[kept], strength=1e-9 + caution**2 * float(errors[kept] @ errors[kept]))
         return Whitener(np.append(1, -taps * 0.98 / max(taps.sum(), 0.98)), self.kept)
 
 
@@ -47,3 +48,13 @@ def robust_weights(errors: Floats, among: Flags) -> Floats:
     """A chiller that starts is a jump that no set point explains."""
     limit = _OUTLIER_SPREADS * 1.48 * np.median(np.abs(errors[among])) + 1e-9
     return 1 / np.maximum(np.abs(errors) / limit, 1)
+
+
+def shrunk_slopes(columns: Floats, values: Floats, weights: Floats, days: Ints) -> Floats:
+    """Return slopes drawn towards 0 by how much the days disagree. One under two standard errors is 0."""
+    weighted = columns * weights[:, None]
+    inverse = np.linalg.pinv(weighted.T @ columns, hermitian=True)
+    slopes = inverse @ weighted.T @ values
+    scores = weighted * (values - columns @ slopes)[:, None]
+    by_day = np.array([scores[days == day].sum(axis=0) for day in np.unique(days)]) @ inverse
+    return slopes * np.maximum(1 - 4 * (by_day**2).sum(axis=0) / (slopes**2 + 1e-18), 0)

@@ -67,12 +67,18 @@ def least_squares(terms: Floats, response: Floats) -> Floats:
 def partial_least_squares(terms: Floats, response: Floats) -> Floats:
     """Through the origin: mirroring the rows makes their mean 0."""
     coefficients, varies = np.zeros(terms.shape[1]), np.abs(terms).max(axis=0) > 1e-6
-    if varies.any() and np.abs(terms.T @ response).max() > 1e-12:
-        model = PLSRegression(min(PLS_COMPONENTS, int(np.linalg.matrix_rank(terms[:, varies]))))
-        with warnings.catch_warnings():  # It says so when fewer components explain everything.
-            warnings.simplefilter("ignore", UserWarning)
-            model.fit(np.vstack([terms, -terms])[:, varies], np.append(response, -response))
-        coefficients[varies] = model.coef_[0]
+    if not varies.any() or np.abs(terms.T @ response).max() < 1e-12:
+        return coefficients
+    terms, response = np.vstack([terms, -terms])[:, varies], np.append(response, -response)
+    least = np.linalg.norm(response)
+    for count in range(1, min(PLS_COMPONENTS, terms.shape[1]) + 1):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            found = PLSRegression(count).fit(terms, response).coef_[0]
+        # A component beyond those that explain all they can is a division by nearly 0.
+        if not (left := np.linalg.norm(response - terms @ found)) < least:
+            break
+        coefficients[varies], least = found, left
     return coefficients
 
 

@@ -30,6 +30,16 @@ def test_it_finds_the_load_that_was_shed(method, minutes):
     assert sum(use.weight for use in found.days) == pytest.approx(1)
 
 
+@BOTH
+@pytest.mark.parametrize("spike", [at(60, 15), at(99, 11), at(100, 11)])
+def test_a_flat_load_with_one_spike_has_a_baseline(method, spike):
+    flat_kw = changed(office(102), at(0), at(102), 200)
+
+    found = baseline(method, changed(flat_kw, spike, spike + timedelta(hours=1), 999))
+
+    assert found.kw == pytest.approx(200, abs=1)
+
+
 @pytest.mark.parametrize(
     ("method", "period", "matters"),
     [

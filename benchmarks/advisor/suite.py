@@ -38,7 +38,7 @@ def run(options: Namespace) -> list[Figure]:
     methods = [options.method] if options.method else METHODS
     cases = list(product(methods, NOISE_SHARES))
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = list(pool.map(lambda case: _case(*case, packages, Path(scratch)), cases))
+        results = list(pool.map(lambda case: _case(case[0], case[1], packages, Path(scratch)), cases))
     headings = [_NAMES[method] + f", {noise:.0%} noise" * bool(noise) for method, noise in cases]
     measured = [{figure.name: figure.value for figure in figures} | more for figures, more in results]
     rows = [[name, *(f"{each[name]:.3g}" for each in measured)] for name in measured[0]]

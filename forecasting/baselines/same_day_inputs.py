@@ -27,6 +27,9 @@ class Span(NamedTuple):
     rank: int  # 0 for the nearest on its side of the event.
 
 
+_LEAST_UNIT = 1e-4  # Of the load. A flat one has no departures to measure by.
+
+
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """Rows are the like days, and last the event's. Load is a departure from profile, in a unit for each day."""
@@ -56,7 +59,7 @@ class Inputs:
 
         event_kw = case.at(table_kw, days, case.offsets)
         profile_kw = _profile(event_kw, weekdays)
-        unit_kw = _unit_kw(event_kw - profile_kw)
+        unit_kw = _unit_kw(event_kw - profile_kw, _LEAST_UNIT * float(np.abs(profile_kw).mean()))
         near_profile_kw = _profile(near_kw, weekdays)
         near = or_else(near_kw - near_profile_kw, 0) / unit_kw
         history_kw = _history_kw(np.column_stack([row_means(event_kw), near_kw[:, nearest]]), weekdays)
@@ -129,10 +132,10 @@ def _temps_c(case: Case, days: Ints) -> Floats:
     return _centred(temps_c[:, ~np.isnan(temps_c[-1])])
 
 
-def _unit_kw(departures_kw: Floats) -> Floats:
+def _unit_kw(departures_kw: Floats, least_kw: float) -> Floats:
     """Return in one column the size of departure that was usual by each day."""
     sizes_kw = np.abs(row_means(departures_kw))
-    usual_kw = max(float(sizes_kw[:-1].mean()), 1e-9)
+    usual_kw = max(float(sizes_kw[:-1].mean()), least_kw, 1e-9)
     return (or_else(fading_means(sizes_kw, 0.05)[:-1], usual_kw)[:, None] + usual_kw) / 2
 
 

@@ -134,7 +134,7 @@ def _warnings(planner: Planner, outcome: Outcome, goal: Goal, possible_kw: float
                 f"Load cannot be kept over {goal.least_kw:,.0f} kW. Its lowest is {kw.min():,.0f} kW."
             )
     if outcome.in_event.any():
-        is_stuck = ((leeway.high - leeway.low)[outcome.in_event] < 1e-9).all(axis=0)
+        is_stuck = (leeway.high - leeway.low)[outcome.in_event].max(axis=0) < 1e-9
         found += [
             f"{control.name} is left alone: the history has not seen it moved within its limits at these hours."
             for control, stuck in zip(planner.plant.controls, is_stuck, strict=True)

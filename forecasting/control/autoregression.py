@@ -31,7 +31,7 @@ def fit_steppers(model: Model, history: History, usable: Flags) -> list[Autoregr
         at = follows[known]
         columns = np.hstack([lags, inputs])[known]
         steppers.append(
-            response and _fit(disturbances[at], normal[at, output], columns, distances[at, output])
+            _fit(disturbances[at], normal[at, output], columns, distances[at, output]) if response else None
         )
     return steppers
 

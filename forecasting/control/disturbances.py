@@ -20,6 +20,12 @@ UNITS = {
     "the sunshine": "W/m²",
     "the last hours' sunshine": "W/m²",
 }
+# Those that move together, which say nothing when shuffled apart.
+GROUPS = {
+    TEMPERATURE: (TEMPERATURE, "the last hours' outdoor temperature", "the last day's outdoor temperature"),
+    "the humidity": ("the air's moisture", HEAT_CONTENT),
+    "the sunshine": ("the sunshine", "the last hours' sunshine"),
+}
 _WEATHER = ("temp_c", "humidity_pct", "solar_wm2")
 _LEAST_KNOWN_SHARE = 0.7
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forecasting.control.disturbances import GROUPS
 from forecasting.control.history import History
 from forecasting.control.model import Model
 from forecasting.control.plant import Plant
@@ -48,7 +49,11 @@ def evidence_of(model: Model, plant: Plant, history: History, rows: Ints) -> Evi
         local = power_only.local(history, rows, named)
         return _rms(kw - local.normal[:, 0] - local.effects(terms)[:, 0].sum(axis=1)) - error_kw
 
-    rises_kw = {name: rise_kw(named | {name: shuffled(named[name])}, terms) for name in model.design.knots}
+    rises_kw = {
+        group: rise_kw(named | {name: shuffled(named[name]) for name in names}, terms)
+        for group, names in GROUPS.items()
+        if names[0] in named
+    }
     for at, control in enumerate(plant.controls):
         is_own = (np.arange(terms.shape[1]) // 2 == at)[:, None]
         rises_kw[control.name] = rise_kw(named, np.where(is_own, shuffled(terms), terms))

@@ -48,7 +48,7 @@ def fit_model(history: History, plant: Plant, habits: Habits, method: Method) ->
         design.columns(slots_of(history), named, rows),
         design.slot_count,
         lately[rows],
-        (levels[rows] > ACTIVE_LEVEL).any(axis=1),
+        levels[rows].max(axis=1) > ACTIVE_LEVEL,
     )
     effects = Effects.fit(sample, history.kw[rows], curves, whitener)
     grow = forest_with_pls_leaves if method == "mbcrf" else cart_with_linear_leaves

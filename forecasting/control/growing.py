@@ -61,7 +61,7 @@ def forest_with_pls_leaves(rows: Rows) -> ModelTrees:
 
 
 def least_squares(terms: Floats, response: Floats) -> Floats:
-    return np.linalg.lstsq(terms, response, rcond=1e-6)[0]
+    return np.linalg.lstsq(terms, response, rcond=1e-6)[0].astype(float)
 
 
 def partial_least_squares(terms: Floats, response: Floats) -> Floats:

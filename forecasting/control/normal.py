@@ -25,7 +25,9 @@ class Design:
     @classmethod
     def learn(cls, history: History, weather: dict[str, Floats], rows: Ints) -> Self:
         slots, count = slots_of(history)[rows], len(DayKind) * MINUTES_PER_DAY // _SLOT_MINUTES
-        means_kw = ratio(np.bincount(slots, history.kw[rows], count), 1.0 * np.bincount(slots, None, count))
+        means_kw = ratio(
+            *(np.bincount(slots, each, count).astype(float) for each in (history.kw[rows], None))
+        )
         is_busy = or_else(means_kw, -np.inf) >= np.nanquantile(means_kw, [0.05, 0.95]).mean()
         knots = {
             name: np.unique(np.quantile(values[rows], np.linspace(0, 1, _PIECES.get(name, 2) + 1)))

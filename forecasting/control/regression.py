@@ -16,7 +16,8 @@ _MEMORY_MINUTES, _OUTLIER_SPREADS = 45, 6
 
 def ridge(columns: Floats, values: Floats, weights: Floats | None = None, strength: float = 1e-3) -> Floats:
     weighted = columns if weights is None else columns * weights[:, None]
-    return np.linalg.solve(weighted.T @ columns + strength * np.eye(columns.shape[1]), weighted.T @ values)
+    gram = weighted.T @ columns + strength * np.eye(columns.shape[1])
+    return np.linalg.solve(gram, weighted.T @ values).astype(float, copy=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,7 @@ class Sample:
 
     def normal(self, values: Floats, among: Flags | None = None) -> Floats:
         """Return coefficients on the columns. A slot that was never seen takes the mean."""
-        weights = None if among is None else among + 0.01
+        weights = None if among is None else np.where(among, 1.0, 0.01)
         coefficients = ridge(self.columns, values - values.mean(), weights, strength=0.01)
         coefficients[: self.slot_count] += values.mean()
         return coefficients

@@ -80,7 +80,7 @@ def judge(
     for strategy in strategies:
         wanted = _set_points(outlook, plant, strategy)
         held = np.where(outlook.in_event[:, None], np.clip(wanted, low, high), wanted)
-        is_unseen = (np.abs(held - wanted) > 2.5 * model.habits.jitter).any(axis=0)
+        is_unseen = np.abs(held - wanted).max(axis=0) > 2.5 * model.habits.jitter
         held = _released(outlook, held, strategy)
         unseen = tuple(
             control.name for control, beyond in zip(plant.controls, is_unseen, strict=True) if beyond

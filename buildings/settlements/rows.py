@@ -44,6 +44,5 @@ def day_text(day: date) -> str:
     return f"{day.day} {day:%b %Y}"
 
 
-def figure(value: Decimal | float) -> str:
-    """Write a quantity with the digits that it takes to check a sum."""
-    return f"{value:z,.6f}".rstrip("0").rstrip(".").replace("-", "\N{MINUS SIGN}")
+def figure(value: Decimal | float, places: int = 2) -> str:
+    return f"{value:z,.{places}f}".rstrip("0").rstrip(".").replace("-", "\N{MINUS SIGN}")

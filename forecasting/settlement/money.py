@@ -11,6 +11,12 @@ ZERO, ONE = Decimal(0), Decimal(1)
 _NO_PLACES = "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX UYI VND VUV XAF XOF XPF"
 _THREE_PLACES = "BHD IQD JOD KWD LYD OMR TND"
 _PLACES = dict.fromkeys(_NO_PLACES.split(), 0) | dict.fromkeys(_THREE_PLACES.split(), 3)
+_SIGNS = {"USD": "$", "GBP": "£", "EUR": "€", "JPY": "¥", "AUD": "A$", "CAD": "C$", "NZD": "NZ$"}
+
+
+def sign_of(currency: str) -> str:
+    """Return what is written before an amount."""
+    return _SIGNS.get(currency, f"{currency}\N{NO-BREAK SPACE}")
 
 
 def exact(value: float) -> Decimal:

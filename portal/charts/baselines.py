@@ -50,7 +50,7 @@ def working_chart(
             dash="dot",
         )
         lines.chart.mark(from_minute(min(window_start_minutes)), "Adjustment window")
-    lines.add("Baseline", _series(baseline), "scheduled", width=2.5)
+    lines.add("Baseline", _series(baseline), "baseline", width=2.5)
     lines.add("Metered", load, "actual")
     return lines.figure()
 
@@ -67,9 +67,9 @@ def comparison_chart(
     lines = _Lines(around, zone, period)
     lines.add_faint("Other methods", {each.method: _series(each) for each in others})
     if best:
-        lines.add("Best estimate", _series(best), "shadow", dash="dash")
+        lines.add("Best estimate", _series(best), "shadow", dash="dot")
     if paid_on:
-        lines.add("Programme's rule", _series(paid_on), "scheduled", width=2.5)
+        lines.add("Programme's rule", _series(paid_on), "baseline", width=2.5)
     lines.add("Metered", load, "actual")
     return lines.figure()
 
@@ -123,7 +123,7 @@ def ranking_chart(bars: Sequence[tuple[str, float, bool]]) -> Figure | None:
         | {"x": numbers(errors_pct[rows]), "y": rows, "hovertemplate": "%{x:,.2f}%"}
         for name, meaning, wanted in (
             ("Other methods", "expected", False),
-            ("Programme's rule", "scheduled", True),
+            ("Programme's rule", "baseline", True),
         )
         if (rows := [row for row, (*_, pays) in enumerate(bars) if pays == wanted])
     ]

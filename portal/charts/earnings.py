@@ -13,7 +13,7 @@ from portal.charts.figures import Figure, TimeChart, colour
 
 _KINDS = {
     "reservation": ("Reservation", "scheduled"),
-    "energy": ("Energy", "weekend"),
+    "energy": ("Energy", "above"),
     "penalty": ("Penalties", "below"),
 }
 _MONTHS_DRAWN = 24
@@ -55,9 +55,9 @@ def delivery_chart(series: Sequence[Sequence[IntervalRow]], zone: str) -> Figure
 
     chart = TimeChart(Grid(datetime.fromisoformat(series[0][0]["start"]), 1, sum(minutes) + 1), zone, "Load")
     baseline_kw, metered_kw, committed_kw = steps("baseline_kw"), steps("metered_kw"), steps("committed_kw")
-    chart.band("Reduction", np.minimum(metered_kw, baseline_kw), baseline_kw, "range")
-    chart.line("Baseline", baseline_kw, "expected", width=1.5, dash="dot")
+    chart.band("Cut", np.minimum(metered_kw, baseline_kw), baseline_kw, "range")
+    chart.line("Baseline", baseline_kw, "baseline")
     if committed_kw.any():
-        chart.line("Load that meets the commitment", baseline_kw - committed_kw, "scheduled")
+        chart.line("Target", baseline_kw - committed_kw, "scheduled", dash="dash")
     chart.line("Metered", metered_kw, "actual")
     return chart.figure()

@@ -4,11 +4,9 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from forecasting.settlement.money import rounded
+from forecasting.settlement.money import rounded, sign_of
 from portal.ui.formatting import UNKNOWN
 from portal.ui.tables import Column
-
-_SIGNS = {"USD": "$", "GBP": "£", "EUR": "€", "JPY": "¥", "AUD": "A$", "CAD": "C$", "NZD": "NZ$"}
 
 
 def money(amount: Decimal | float | None, currency: str, *, signed: bool = False) -> str:
@@ -16,7 +14,7 @@ def money(amount: Decimal | float | None, currency: str, *, signed: bool = False
         return UNKNOWN
     shown = rounded(Decimal(str(amount)), currency)
     sign = "\N{MINUS SIGN}" if shown < 0 else "+" if signed and shown else ""
-    return f"{sign}{_SIGNS.get(currency, currency + chr(0xA0))}{abs(shown):,f}"
+    return f"{sign}{sign_of(currency)}{abs(shown):,f}"
 
 
 def money_column(

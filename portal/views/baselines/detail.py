@@ -87,7 +87,7 @@ def _verdict(stored: StoredBaseline, reduction: Reduction) -> Verdict:
     if stored.working.get("suspicious"):
         return Verdict("warn", headline, "But load rose suspiciously in the adjustment window.")
     if math.isnan(reduction.kw):
-        return Verdict("unknown", headline, "Not all of the event is metered, so the reduction is not known.")
+        return Verdict("unknown", headline, "Not all of the event is metered, so the cut is not known.")
     side = "less" if reduction.kw >= 0 else "more"
     detail = f"That is what this method expects without the event. The meter shows {power(abs(reduction.kw))} {side}."
     return Verdict("warn" if stored.warnings else "good", headline, detail)

@@ -65,7 +65,7 @@ def event_table(baseline: StoredBaseline, sheet: Sheet | None, metered_kw: Float
     series |= {
         ("Baseline", "baseline_kw"): baseline.kw,
         ("Metered", "metered_kw"): metered_kw,
-        ("Reduction", "reduction_kw"): baseline.kw - metered_kw,
+        ("Cut", "cut_kw"): baseline.kw - metered_kw,
     }
     starts = baseline.grid.start_minutes.tolist()
     return _interval_table("intervals", "The event, by interval, in kW", starts, baseline.timezone, series)

@@ -72,7 +72,7 @@ def precise_column(heading: str, field: str, value: Callable[[Any], float | None
 
 
 def precise(value: float | None) -> str:
-    return UNKNOWN if value is None else f"{value:z,.3f}".replace("-", "\N{MINUS SIGN}")
+    return UNKNOWN if value is None else f"{value:z,.2f}".replace("-", "\N{MINUS SIGN}")
 
 
 def party_columns(

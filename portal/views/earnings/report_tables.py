@@ -36,8 +36,8 @@ def delivery_table(shown: Settlement, deliveries: list[Delivery], about: list[Co
 
     columns = [
         *party_columns(lambda row: row.building, address),
-        precise_column("Committed, kWh", "committed_kwh"),
-        precise_column("Delivered, kWh", "delivered_kwh"),
+        Column("Committed, kWh", "committed_kwh"),
+        Column("Delivered, kWh", "delivered_kwh"),
         Column("Met, %", "performance_pct", performance_pct),
         Column("Best estimate, kWh", "best_kwh", show=best),
         Column("", "best_low_kwh"),

@@ -1,15 +1,20 @@
 """Nominations as a person would say them."""
 
+import re
 from datetime import datetime
 
 from buildings.nominations.decisions import is_open
 from buildings.nominations.models import Nomination
+from forecasting.settlement.money import sign_of
 from portal.ui.formatting import UNKNOWN, day_name, is_unknown, number
 
 
 def money(amount: float, currency: str) -> str:
     """These are expectations, so cents would claim too much."""
-    return UNKNOWN if is_unknown(amount) else f"{number(amount)} {currency}"
+    if is_unknown(amount):
+        return UNKNOWN
+    minus, digits = re.split(r"(?=\d)", number(amount), maxsplit=1)
+    return f"{minus}{sign_of(currency)}{digits}"
 
 
 def percent(share: float) -> str:

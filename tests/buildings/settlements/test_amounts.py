@@ -96,7 +96,7 @@ def test_money_follows_who_delivered_fell_short_declined_or_stood_by():
     assert total_of(statement_of()) == 680
     working = statement_of().lines.get(building=short, kind="reservation").working
     assert working.startswith(
-        "All day: 40 kW \N{MULTIPLICATION SIGN} 10 USD a kW \N{MULTIPLICATION SIGN} 0.4. "
+        "All day: 40 kW \N{MULTIPLICATION SIGN} $10.00 a kW \N{MULTIPLICATION SIGN} 0.4. "
     )
 
 

@@ -1,12 +1,14 @@
 """Which of a programme's periods need a draft, and which need freezing."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 
 from buildings.jobs.models import Job
+from buildings.nominations.models import Nomination, NominationShare
 from buildings.nominations.periods import Period, periods_between
-from buildings.portfolio.models import Building, Programme
+from buildings.portfolio.models import Building, Programme, Resource
 from buildings.portfolio.zones import portfolio_clock
 from buildings.programmes.in_force import calendar_of, enrolled_resources
 from buildings.schedules.outlooks import month_after
@@ -58,6 +60,8 @@ def resources_in(programme: Programme, period: Period, clock: datetime, now: dat
     resources = enrolled_resources(programme, period.first_day)
     if period.is_monthly:
         resources = resources.filter(pk__in=enrolled_resources(programme, period.last_day))
+    if clock == now:
+        resources = resources.exclude(building__in=_promised_before_moving(programme, period))
     if period.gate_at <= clock == now:
         drafts = programme.nominations.filter(first_day=period.first_day, replayed=False)
         # Saving a resource reviews it afresh, so one that the draft already had stays.
@@ -65,6 +69,20 @@ def resources_in(programme: Programme, period: Period, clock: datetime, now: dat
         newcomers = newcomers.exclude(Exists(drafts.filter(shares__building=OuterRef("building"))))
         resources = resources.exclude(pk__in=newcomers)
     return set(resources.values_list("pk", flat=True))
+
+
+def _promised_before_moving(programme: Programme, period: Period) -> QuerySet[NominationShare, Any]:
+    """Return the buildings that have left another programme, whose frozen nomination still counts on them."""
+    stayed = Resource.objects.filter(
+        building=OuterRef("building"), programme=OuterRef("nomination__programme"), retired_at=None
+    )
+    others = Nomination.objects.exclude(programme=programme).filter(
+        frozen_at__isnull=False,
+        replayed=False,
+        first_day__lte=period.last_day,
+        last_day__gte=period.first_day,
+    )
+    return NominationShare.objects.filter(~Exists(stayed), nomination__in=others, kw__gt=0).values("building")
 
 
 def awaits_schedules(programme: Programme, period: Period, now: datetime) -> bool:

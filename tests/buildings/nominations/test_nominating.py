@@ -11,11 +11,14 @@ from buildings.jobs.models import Job
 from buildings.metering.readings import store_readings
 from buildings.nominations import decisions
 from buildings.nominations.catch_up import nominate_due
+from buildings.nominations.due import resources_in
 from buildings.nominations.lookups import nominated_kw
 from buildings.nominations.models import Nomination
+from buildings.nominations.periods import Period
 from buildings.nominations.suggesting import make_round, save_round
 from buildings.nominations.triggers import NOMINATE, request_due_nominations
 from buildings.portfolio.models import Programme, Resource
+from buildings.programmes.in_force import calendar_of
 from buildings.programmes.versions import set_terms
 from buildings.schedules.models import Scenarios, Schedule
 from buildings.schedules.outlooks import make_outlooks, save_outlooks
@@ -233,3 +236,15 @@ def test_decisions_hold_their_figure_and_the_second_person_is_told(programme, bu
         ("accepted", staff.pk),
         ("released", staff.pk),
     ]
+
+
+def test_a_building_that_moves_is_not_offered_twice_for_a_day_that_is_frozen(programme, buildings):
+    nominate_due(GATE + HOUR)
+    north, other = buildings[0], Programme.objects.create(name="Other")
+    north.resources.update(programme=other)
+    calendar, now = calendar_of(other), GATE + HOUR
+
+    def offered(day):
+        return resources_in(other, Period.starting(day, other, 0, DEFAULT, calendar), now, now)
+
+    assert [len(offered(day)) for day in (TOMORROW, TOMORROW + DAY)] == [0, 1]

@@ -16,6 +16,7 @@ def make_event(buildings, start, *, now, hours=2, target_kw=100.0, **fields):
     event = Event.objects.create(
         programme=programme,
         timezone=zone,
+        baseline_timezone=programme.timezone,
         day=day,
         start=start,
         end=end,

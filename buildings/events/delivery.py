@@ -13,7 +13,7 @@ from buildings.portfolio.models import Tolerances
 from buildings.schedules.deviations import tolerance_of
 from forecasting.capacity.deviations import falls_short
 from forecasting.capacity.regridding import regridded
-from forecasting.series.grid import Floats, Grid, to_minute
+from forecasting.series.grid import Flags, Floats, Grid, to_minute
 
 RECENT_MINUTES = 15
 
@@ -27,22 +27,27 @@ class Delivery:
     baseline_kw: Floats
     best_estimate_kw: Floats
     load_kw: Floats
-    # Only from readings wholly within the event. In a total, a building that has yet to report counts as on
-    # target, while those that have hold half of it.
+    # Until all of the event is metered, only from readings wholly within it; then from all, as it is settled.
+    # In a total, a building that has yet to report counts as on target, while those that have hold half of it.
     cut_kw: Floats
+    is_early: Flags  # Before a building that was called late had to be down; in a total, before any had.
     is_estimate: bool = False
 
     @property
+    def judged_kw(self) -> Floats:
+        return np.where(self.is_early, np.nan, self.cut_kw)
+
+    @property
     def mean_kw(self) -> float:
-        return _mean(self.cut_kw)
+        return _mean(self.judged_kw)
 
     @property
     def recent_kw(self) -> float:
-        return _mean(self.cut_kw[~np.isnan(self.cut_kw)][-RECENT_MINUTES // self.grid.minutes :])
+        return _mean(self.judged_kw[~np.isnan(self.judged_kw)][-RECENT_MINUTES // self.grid.minutes :])
 
     @property
     def known_until(self) -> datetime | None:
-        known = np.flatnonzero(~np.isnan(self.cut_kw))
+        known = np.flatnonzero(~np.isnan(self.judged_kw))
         return self.grid.start_of(int(known[-1]) + 1) if known.size else None
 
     def falls_short(self, cut_kw: float, tolerances: Tolerances) -> bool:
@@ -52,7 +57,7 @@ class Delivery:
         """Return when the shortfall that goes on in the latest readings began."""
         if not self.falls_short(self.recent_kw, tolerances):
             return None
-        known = np.flatnonzero(~np.isnan(self.cut_kw))[::-1].tolist()
+        known = np.flatnonzero(~np.isnan(self.judged_kw))[::-1].tolist()
         recent = RECENT_MINUTES // self.grid.minutes
         first = known[:recent][-1]
         for position in known[recent:]:
@@ -72,9 +77,11 @@ def delivery_of(event: Event, call: Call) -> Delivery:
         steps.start_minutes + step <= to_minute(event.end)
     )
     judged = regridded(whole.astype(float), steps, grid, 0.0) == 1
-    return Delivery(
-        grid, call.target_kw, baseline_kw, best_kw, load_kw, np.where(judged, baseline_kw - load_kw, np.nan)
-    )
+    is_metered = not np.isnan(load_kw[grid.touched_by([event.period])]).any()
+    cut_kw = np.where(judged | is_metered, baseline_kw - load_kw, np.nan)
+    early = (steps.start_minutes < to_minute(call.due_at)) & (call.due_at > event.start)
+    is_early = regridded(early.astype(float), steps, grid, 0.0) > 0
+    return Delivery(grid, call.target_kw, baseline_kw, best_kw, load_kw, cut_kw, is_early)
 
 
 def total_of(event: Event, parts: Sequence[Delivery], target_kw: float) -> Delivery:
@@ -83,11 +90,11 @@ def total_of(event: Event, parts: Sequence[Delivery], target_kw: float) -> Deliv
     drawn = [part for part in parts if not np.isnan(part.baseline_kw).all()]
     if not drawn:
         load_kw = np.sum([part.load_kw for part in parts], axis=0) if parts else nothing
-        return Delivery(grid, target_kw, nothing, nothing, load_kw, nothing)
-    targets_kw = np.array([[part.target_kw] for part in parts])
+        return Delivery(grid, target_kw, nothing, nothing, load_kw, nothing, np.zeros(grid.count, bool))
+    targets_kw = np.array([part.target_kw * ~part.is_early for part in parts])
     cuts_kw = np.array([part.cut_kw for part in parts])
     reported = ~np.isnan(cuts_kw)
-    enough = reported.any(axis=0) & ((reported * targets_kw).sum(axis=0) >= targets_kw.sum() / 2)
+    enough = reported.any(axis=0) & ((reported * targets_kw).sum(axis=0) >= targets_kw.sum(axis=0) / 2)
     return Delivery(
         grid,
         target_kw,
@@ -95,6 +102,7 @@ def total_of(event: Event, parts: Sequence[Delivery], target_kw: float) -> Deliv
         best_estimate_kw=np.sum([part.best_estimate_kw for part in drawn], axis=0),
         load_kw=np.sum([part.load_kw for part in drawn], axis=0),
         cut_kw=np.where(enough, np.where(reported, cuts_kw, targets_kw).sum(axis=0), np.nan),
+        is_early=np.all([part.is_early for part in parts], axis=0),
         is_estimate=bool((enough & ~reported.all(axis=0)).any()),
     )
 

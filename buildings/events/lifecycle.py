@@ -54,6 +54,7 @@ def create_event(
     """Propose whom to call, beginning with these buildings. Of an event that is over, they are who took part."""
     lock_events()
     event = Event(programme=programme, timezone=calendar_of(programme).timezone, created_at=now)
+    event.baseline_timezone = programme.timezone
     _apply(order, event, now)
     event.is_recorded = event.end <= now
     if event.is_recorded and not buildings:
@@ -89,6 +90,8 @@ def amend_event(
     if version not in (None, event.version):
         raise InputError("Someone else has amended the event meanwhile. Look at it again.")
     _check_move(event, order, now)
+    if event.is_recorded and order.notified_at == event.notified_at == _usual_notice(event, event.start):
+        order = replace(order, notified_at=None)  # It was only assumed, so it moves with the start.
     _apply(order, event, now)
     if Order.of(event) == before:
         return event
@@ -101,6 +104,8 @@ def amend_event(
     event.save()
     change = f"from {was} to {_summary(event)}" if was != _summary(event) else "in its details"
     log(event, f"Amended {change}. {reason}".strip(), by, now)
+    if event.end <= now:  # Those who were recorded count as called with the notice.
+        event.calls.filter(called_at=before.notified_at).update(called_at=event.notified_at)
     follow_amendment(event, (before.start, before.end), old_target_kw, now)
     follow_change(event, now)
     return event
@@ -153,13 +158,17 @@ def _apply(order: Order, event: Event, now: datetime) -> None:
     if order.notified_at and order.notified_at > now:
         raise InputError("The notice cannot lie in the future. Leave it out if it has only just come.")
     this_minute = now.replace(second=0, microsecond=0)
-    usual = this_minute if this_minute <= order.start else order.start - terms.notice_minutes * _MINUTE
+    usual = this_minute if this_minute <= order.start else _usual_notice(event, order.start)
     for field in fields(order):
         setattr(event, field.name, getattr(order, field.name))
     event.target_kw, event.notified_at = target_kw, order.notified_at or usual
     event.ramp_start = max(order.start - terms.ramp_minutes * _MINUTE, event.notified_at)
     event.recovery_end = order.end + terms.recovery_minutes * _MINUTE
     limits.check_event(event)
+
+
+def _usual_notice(event: Event, start: datetime) -> datetime:
+    return start - event.terms.notice_minutes * _MINUTE
 
 
 def _summary(event: Event) -> str:

@@ -1,6 +1,7 @@
 """What an event must keep to. Each refusal says what would be accepted."""
 
 import math
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
@@ -60,7 +61,8 @@ def _breach_of_hours(event: Event) -> str:
     if not terms.shortest_event_minutes <= minutes <= terms.longest_event_minutes:
         shortest, longest = map(minutes_text, (terms.shortest_event_minutes, terms.longest_event_minutes))
         return f"an event lasts from {shortest} to {longest}"
-    if not terms.callable_in(Grid(event.start, 1, minutes), calendar_of(event.programme)).all():
+    calendar = replace(calendar_of(event.programme), timezone=event.timezone)
+    if not terms.callable_in(Grid(event.start, 1, minutes), calendar).all():
         hours = ", ".join(f"{window.opens:%H:%M} to {window.closes:%H:%M}" for window in terms.windows)
         return f"it is not wholly on a day and in a window that may be called ({hours}, {event.timezone})"
     if event.start - event.notified_at < terms.notice_minutes * _MINUTE:

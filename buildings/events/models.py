@@ -33,6 +33,8 @@ class Event(models.Model):
     kind = models.CharField(max_length=20, choices=Kind, default=Kind.REGULAR)
     timezone = models.CharField(max_length=64)  # The programme's clock when it was made.
     day = models.DateField()  # On that clock, of its start.
+    # The programme's own zone at that time. Blank: each building's baseline follows its own days.
+    baseline_timezone = models.CharField(max_length=64, blank=True)
     notified_at = models.DateTimeField()
     ramp_start = models.DateTimeField()
     start = models.DateTimeField()  # The reduction deadline.
@@ -144,6 +146,13 @@ class Call(models.Model):
     @property
     def takes_part(self) -> bool:
         return self.state in (self.State.CALLED, self.State.ACCEPTED)
+
+    @property
+    def due_at(self) -> datetime:
+        """When its load must be down: at the start or, if it was called late, after the event's time to ramp."""
+        event = self.event
+        called_at = (self.called_at or event.ramp_start).replace(second=0, microsecond=0)
+        return min(event.start + max(called_at - event.ramp_start, timedelta()), event.end)
 
 
 class LogEntry(models.Model):

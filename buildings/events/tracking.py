@@ -19,7 +19,7 @@ def tracked(call: Call, now: datetime) -> Save:
         event.terms.baseline,
         now=now,
         dispatched_at=min(call.called_at or event.start, event.start),
-        timezone=event.programme.timezone,
+        timezone=event.baseline_timezone,
     )
     best, load_kw = (
         best_estimate(building, event.period, now=now),

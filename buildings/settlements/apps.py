@@ -1,5 +1,5 @@
 from django.apps import AppConfig
-from django.db.models.signals import post_delete, post_save
+from django.db.models.signals import post_delete, post_save, pre_save
 
 
 class SettlementsConfig(AppConfig):
@@ -9,8 +9,10 @@ class SettlementsConfig(AppConfig):
         from buildings.events.signals import event_changed
         from buildings.metering.models import Exclusion
         from buildings.metering.readings import readings_stored
+        from buildings.portfolio.models import Building
         from buildings.programmes.models import Enrolment
         from buildings.settlements.changes import (
+            on_building_saving,
             on_enrolment_changed,
             on_exclusion_changed,
             on_readings_stored,
@@ -19,6 +21,7 @@ class SettlementsConfig(AppConfig):
 
         event_changed.connect(on_event_changed)
         readings_stored.connect(on_readings_stored)  # Unlike `readings_changed`, a bulk load sends it too.
+        pre_save.connect(on_building_saving, Building)
         for signal in (post_save, post_delete):
             signal.connect(on_exclusion_changed, Exclusion)
             signal.connect(on_enrolment_changed, Enrolment)

@@ -1,6 +1,6 @@
 """Noting what may have changed someone's money. The jobs find out whether it has."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -16,6 +16,7 @@ from buildings.settlements.timing import month_of
 from forecasting.series.grid import local_day
 
 _DAY = timedelta(days=1)
+_CALENDAR = ("timezone", "country", "subdivision")
 
 
 def note_events(events: QuerySet[Event], why: Cause, *, can_wait: bool = False) -> None:
@@ -51,6 +52,16 @@ def on_exclusion_changed(instance: Exclusion, **details: Any) -> None:
         day = day_text(local_day(instance.start, instance.building.timezone))
         detail = f"by {instance.declared_by}" if is_new and instance.declared_by else ""
         _note(ids, cause(f"The {instance.kind} of {day} was {verb}", instance.building_id, detail))
+
+
+def on_building_saving(instance: Building, update_fields: Collection[str] | None = None, **_: Any) -> None:
+    """Its zone and its holidays decide which days a baseline takes."""
+    place = {
+        name: getattr(instance, name) for name in _CALENDAR if not update_fields or name in update_fields
+    }
+    if instance.pk and place and Building.objects.filter(pk=instance.pk).exclude(**place).exists():
+        settled = _events_of([instance.pk]).filter(settlements__is_current=True)
+        note_events(settled, cause("Its time zone, country or region was changed", instance.pk))
 
 
 def on_enrolment_changed(instance: Enrolment, **_: Any) -> None:

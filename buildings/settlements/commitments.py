@@ -23,10 +23,10 @@ class Commitments:
     def covering(self, settlement: Settlement, minutes: Sequence[int]) -> list[Nomination | None]:
         """Return for each interval the frozen nomination whose window holds the event's first minute in it."""
         grid = Grid(settlement.start, 1, sum(minutes))
-        calendar = replace(self._calendar, timezone=settlement.event.timezone)
         found: list[Nomination | None] = [None] * len(minutes)
         near = {"first_day__lte": settlement.day + _DAY, "last_day__gte": settlement.day - _DAY}
         for each in self._programme.nominations.filter(frozen_at__isnull=False, **near).defer("curve"):
+            calendar = replace(self._calendar, timezone=each.timezone)
             days = self.terms(each.terms_number).window_days(each.hours, grid, calendar)
             for place, minute in enumerate(accumulate(minutes[:-1], initial=0)):
                 if (day := days[minute]) and each.first_day <= day <= each.last_day:

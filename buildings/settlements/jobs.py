@@ -5,9 +5,10 @@ from buildings.jobs.models import Job
 from buildings.settlements import triggers
 
 # Handlers import their work when they run, so that a process that only asks for jobs stays small.
+# On the models queue, money would wait behind every forecast, and a large correction would hold up a gate.
 
 
-@job_kind(triggers.SETTLE, Queue.MODELS)
+@job_kind(triggers.SETTLE, Queue.IMPORTS)
 def settle(job: Job, now: datetime) -> Save:
     from buildings.settlements.settling import make_settlement
     from buildings.settlements.versions import save_settlement
@@ -22,7 +23,7 @@ def settle(job: Job, now: datetime) -> Save:
     return save
 
 
-@job_kind(triggers.STATE, Queue.MODELS)
+@job_kind(triggers.STATE, Queue.IMPORTS)
 def state(job: Job, now: datetime) -> Save:
     from buildings.settlements.ledger import make_ledger
     from buildings.settlements.statements import save_ledger

@@ -60,6 +60,9 @@ def measure_calls(event: Event, calls: Sequence[Call], minutes: Sequence[int], n
             f"The event starts or ends inside a {baseline.minutes}-minute reading, "
             "whose mean stands for each of its minutes."
         )
+    if len(calls) == 1 and calls[0].due_at > event.start:
+        due_at = calls[0].due_at.astimezone(ZoneInfo(event.timezone))
+        notes.append(f"It was called late, so it answers for its target from {due_at:%H:%M %Z}.")
     intervals = measure(baseline_kw, inside_kw, minutes)
     return Measurement(calls, baseline, load_kw, intervals, " ".join(missing), notes)
 
@@ -122,7 +125,7 @@ def _by_rule(event: Event, calls: Sequence[Call], period: Period, now: datetime)
         now=now,
         # An event that was recorded afterwards has calls that are later than its start.
         dispatched_at=min(event.start, *(call.called_at or event.start for call in calls)),
-        timezone=event.programme.timezone,
+        timezone=event.baseline_timezone,
     )
 
 

@@ -84,8 +84,13 @@ def _settle(settlement: Settlement, now: datetime) -> list[Delivery]:
     )
     repeated = repeated_minutes(event, calls, minutes)
     responses = {
-        key: Response(exact(each.calls[0].target_kw), each.reduction_kw, repeated.get(key, ()))
-        for key, each in own.items()
+        call.building_id: Response(
+            exact(call.target_kw),
+            own[call.building_id].reduction_kw,
+            repeated.get(call.building_id, ()),
+            (call.due_at - event.start) // timedelta(minutes=1),
+        )
+        for call in calls
     }
     outcome = settle_event(
         terms.payments, order, responses, terms.currency, [each.reduction_kw for each in counted]

@@ -1,13 +1,16 @@
 """Keeping a settlement: as a new version where its figures differ, and never over the last."""
 
+import numpy as np
 from django.db import transaction
 
 from buildings.baselines.models import StoredBaseline
+from buildings.events.triggers import request_tracking
 from buildings.portfolio.models import Programme
 from buildings.settlements.changes import note_settled
 from buildings.settlements.models import Change, Delivery, Settlement
 from buildings.settlements.rows import Cause, distinct
 from buildings.settlements.settling import Draft, last_check_of
+from forecasting.series.grid import Floats
 
 _ESTIMATES = ["rebound_kwh", "best_estimate", "best_kwh", "best_low_kwh", "best_high_kwh"]
 
@@ -56,6 +59,20 @@ def save_settlement(draft: Draft) -> None:
         delivery.settlement = new
     Delivery.objects.bulk_create(draft.deliveries)
     note_settled(new, old)
+    _renew_live_view(draft)
+
+
+def _renew_live_view(draft: Draft) -> None:
+    """It follows only readings, so a closure or an earlier event would leave it at odds with the report."""
+    paid_on = {each.building_id: each.baseline for each in draft.deliveries}
+    for call in draft.settlement.event.calls.exclude(baseline=None).select_related("baseline", "building"):
+        live, paid = call.baseline, paid_on.get(call.building_id)
+        if live and paid and not _is_same(live.kw, paid.kw):
+            request_tracking(call, draft.settlement.made_at)
+
+
+def _is_same(first_kw: Floats, second_kw: Floats) -> bool:
+    return len(first_kw) == len(second_kw) and np.allclose(first_kw, second_kw, equal_nan=True)
 
 
 def _refresh(old: Settlement, draft: Draft) -> None:

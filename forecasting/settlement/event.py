@@ -44,6 +44,7 @@ class Response:
     target_kw: Decimal
     reduction_kw: Kw  # Baseline less metered load.
     repeated_minutes: tuple[int, ...] = ()  # Those whose energy an earlier event pays for.
+    late_minutes: int = 0  # Into the event, before a building that was called late had to be down.
 
 
 @dataclass(frozen=True)
@@ -100,14 +101,15 @@ def settle_event(
     new_kwh: dict[Party, Decimal] = {
         key: max(kwh(kw, minutes) - kwh(repeated_kw[key], minutes), ZERO) for key, kw in own_kw.items()
     }
-    short_kwh = {key: _own_shortfall_kwh(intervals, committed[key], kw) for key, kw in delivered.items()}
+    judged = delivered | {key: _once_due(each, own_kw[key], minutes) for key, each in responses.items()}
+    short_kwh = {key: _own_shortfall_kwh(intervals, committed[key], kw) for key, kw in judged.items()}
     energies, penalties = shared(energy, new_kwh, currency), shared(penalty, short_kwh, currency)
     parts = {
         key: Part(
             committed[key],
             kw,
             short_kwh[key],
-            held(kwh(kw, minutes) / kwh(committed[key], minutes)) if any(committed[key]) else ONE,
+            held(kwh(judged[key], minutes) / kwh(committed[key], minutes)) if any(committed[key]) else ONE,
             energies[key],
             penalties[key],
         )
@@ -128,6 +130,14 @@ def _floored(payments: Payments, reduction_kw: Kw, minutes: Sequence[int]) -> Kw
     if payments.floor == "site" and kwh(reduction_kw, minutes) < 0:
         return (ZERO,) * len(minutes)
     return reduction_kw
+
+
+def _once_due(response: Response, delivered_kw: Kw, minutes: Sequence[int]) -> Kw:
+    """What a building drew before it was called is neither to its credit nor its fault."""
+    ends = accumulate(minutes)
+    return tuple(
+        kw if end > response.late_minutes else ZERO for kw, end in zip(delivered_kw, ends, strict=True)
+    )
 
 
 def _repeated_kw(response: Response, delivered_kw: Kw, minutes: Sequence[int]) -> Kw:
@@ -151,10 +161,19 @@ def _paid_kwh(payments: Payments, order: Order, intervals: Sequence[Interval], r
 
 def _own_commitments_kw(order: Order, responses: Mapping[int, Response]) -> dict[Party, Kw]:
     """Scale the targets down to the commitment. None is ever scaled up to fill a gap."""
-    targets_kw: dict[Party, Decimal] = {key: each.target_kw for key, each in responses.items()}
-    targets_kw[None] = max(order.target_kw - total(targets_kw.values()), ZERO)
-    whole_kw, committed_kw = total(targets_kw.values()) or ONE, order.committed_kw
-    return {key: tuple(kw * target / whole_kw for kw in committed_kw) for key, target in targets_kw.items()}
+    own_kw: dict[Party, list[Decimal]] = {key: [] for key in (*responses, None)}
+    for end, minutes, committed_kw in zip(
+        accumulate(order.minutes), order.minutes, order.committed_kw, strict=True
+    ):
+        targets_kw: dict[Party, Decimal] = {
+            key: each.target_kw * held(Decimal(end - each.late_minutes) / minutes)
+            for key, each in responses.items()
+        }
+        targets_kw[None] = max(order.target_kw - total(targets_kw.values()), ZERO)
+        whole_kw = total(targets_kw.values()) or ONE
+        for key, target_kw in targets_kw.items():
+            own_kw[key].append(committed_kw * target_kw / whole_kw)
+    return {key: tuple(kw) for key, kw in own_kw.items()}
 
 
 def _own_shortfall_kwh(intervals: Sequence[Interval], committed_kw: Kw, delivered_kw: Kw) -> Decimal:

@@ -99,7 +99,7 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
             names,
             now=timezone.now(),
             dispatched_at=min(call.called_at, mark.start) if call and call.called_at else None,
-            timezone=call.event.programme.timezone if call else "",
+            timezone=call.event.baseline_timezone if call else "",
         )
         messages.success(request, f"Asked for {counted(len(names), 'baseline')}.")
         return redirect(back)
@@ -127,7 +127,7 @@ def _verdict(rows: list[_Row]) -> Verdict:
     is_metered = not any(math.isnan(row.reduction.kw) for row in known)
     kw = [row.reduction.kw if is_metered else row.reduction.baseline_kw for row in known]
     span = f"{number(min(kw))} to {power(max(kw))}"
-    headline = f"The methods put the {'reduction' if is_metered else 'baseline'} at {span}"
+    headline = f"The methods put the {'cut' if is_metered else 'baseline'} at {span}"
     names = {_PAYS: "The programme's rule", _BEST: "The best estimate"}
     said = [
         f"{names[row.role]} gives {power(each)}." for row, each in zip(known, kw, strict=True) if row.role
@@ -163,8 +163,8 @@ def _table(rows: list[_Row], zone: str) -> Table:
         Column("", "p10_kw", lambda row: row.baseline.low_kw),
         Column("", "p90_kw", lambda row: row.baseline.high_kw),
         Column("", "metered_kw", lambda row: row.reduction.metered_kw),
-        Column("Reduction, kW", "reduction_kw", lambda row: row.reduction.kw),
-        Column("Reduction, kWh", "reduction_kwh", lambda row: row.reduction.kwh),
+        Column("Cut, kW", "cut_kw", lambda row: row.reduction.kw),
+        Column("Cut, kWh", "cut_kwh", lambda row: row.reduction.kwh),
         Column("Worked out", "made_at", lambda row: local(row.baseline.made_at, zone)),
         Column("Remarks" if any(map(remarks, rows)) else "", "remarks", remarks, remarks),
     ]

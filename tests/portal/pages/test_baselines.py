@@ -71,9 +71,9 @@ def test_without_a_baseline_the_page_gives_the_reason_and_no_figure(admin_client
     url = url_of(baseline(metered_building(days=3), "pjm"))
 
     assert "The rule needs 4 like days" in admin_client.get(url).text
-    assert {
-        (row["baseline_kw"], row["reduction_kw"]) for row in download(admin_client, url, "intervals")
-    } == {("", "")}
+    assert {(row["baseline_kw"], row["cut_kw"]) for row in download(admin_client, url, "intervals")} == {
+        ("", "")
+    }
 
 
 def test_a_long_list_of_days_is_paged(admin_client, building):
@@ -108,8 +108,8 @@ def test_staff_compare_methods_and_the_programmes_baseline_stays(admin_client, b
     assert "0 of 2 methods done" in asked.text
     rows = download(admin_client, url, "methods")
     assert [row["method"] for row in rows] == ["programme", "10-of-10", "svr"]
-    assert float(rows[1]["reduction_kwh"]) == pytest.approx(100, abs=8)
-    assert (rows[2]["reduction_kw"], "temperature" in rows[2]["remarks"]) == ("", True)
+    assert float(rows[1]["cut_kwh"]) == pytest.approx(100, abs=8)
+    assert (rows[2]["cut_kw"], "temperature" in rows[2]["remarks"]) == ("", True)
     assert "<progress" not in admin_client.get(url).text
     assert building.calls.get().baseline == call.baseline
 

@@ -87,7 +87,7 @@ def test_an_owner_sees_a_call_only_once_it_is_sent_and_only_their_part(as_, offi
 
 def test_the_live_view_shows_who_is_short_and_the_alert_leads_to_it(as_, offices, clock):
     event, now = called_event(), START + timedelta(minutes=30)
-    meter(offices[0], now, [(START, event.end, 45)])
+    meter(offices[0], now, [(START, event.end, 50)])
     meter(offices[1], now)
     alert_on_events(now)
     clock.move_to(now)
@@ -99,8 +99,8 @@ def test_the_live_view_shows_who_is_short_and_the_alert_leads_to_it(as_, offices
         ("office-b", "short"),
         ("office-a", "on target"),
     ]
-    assert [traces[name]["y"][at] for name in ("Baseline", "Target", "Load")] == pytest.approx(
-        [400, 320, 355], abs=15
+    assert [traces[name]["y"][at] for name in ("Baseline", "Target", "Metered")] == pytest.approx(
+        [400, 320, 350], abs=15
     )
     assert f'href="{url}"' in staff.get(reverse("alert", args=[offices[1].alerts.get().pk])).text
     assert "In an event" in staff.get(reverse("buildings")).text

@@ -10,16 +10,15 @@ from buildings.imports.understanding import Target, Understanding
 from buildings.metering import blocks
 from buildings.metering.formats.channels import Reading
 from buildings.metering.formats.units import ENERGY_KWH
-from buildings.metering.models import Import, Meter
+from buildings.metering.models import OTHER_WEATHER, Import, Meter
+from buildings.metering.readings import MeterKey
 from forecasting.series.intervals import IntervalSeries
 from forecasting.series.plausibility import Mismatch, find_mismatch
 
 _REACH = timedelta(days=400)
 
 
-def histories(
-    target: Target, found: Understanding, without: Import | None
-) -> dict[Meter.Kind, IntervalSeries]:
+def histories(target: Target, found: Understanding, without: Import | None) -> dict[MeterKey, IntervalSeries]:
     """Return what each meter holds at and around the new readings; or, if that is nothing, nearest to them."""
     held = {}
     for kind, new in found.channels.items():
@@ -30,11 +29,11 @@ def histories(
     return held
 
 
-def doubts_about(
-    target: Target, found: Understanding, held: Mapping[Meter.Kind, IntervalSeries]
-) -> list[str]:
+def doubts_about(target: Target, found: Understanding, held: Mapping[MeterKey, IntervalSeries]) -> list[str]:
     doubts = []
     for kind, reading in found.readings.items():
+        if not isinstance(kind, Meter.Kind) or kind in OTHER_WEATHER:
+            continue
         # Only a whole building keeps its level and its hours. Weather, heating and single machines do not.
         mismatch = find_mismatch(
             reading.series, held[kind], target.building.timezone, has_habits=kind == Meter.Kind.TOTAL

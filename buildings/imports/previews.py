@@ -10,7 +10,9 @@ import numpy as np
 
 from buildings.imports.understanding import Understanding
 from buildings.metering.formats.channels import Reading
-from buildings.metering.models import Meter
+from buildings.metering.models import LOAD_KINDS, Meter
+from buildings.metering.readings import MeterKey, kind_of_key, name_of_key
+from buildings.portfolio.models import Control
 from forecasting.series.comparison import Overlap, gaps_in, mean_by_hour
 from forecasting.series.grid import Floats, Grid, floor_to_interval, to_minute
 from forecasting.series.intervals import IntervalSeries
@@ -53,6 +55,16 @@ class MeterPreview:
     old_values: Values
     new_by_hour: Values
     old_by_hour: Values
+    name: str = ""
+    stored_unit: str = ""
+
+    @property
+    def is_load(self) -> bool:
+        return self.kind in (*LOAD_KINDS, Meter.Kind.APPLIANCE)
+
+    @property
+    def shown_unit(self) -> str:
+        return self.stored_unit if self.kind == Meter.Kind.CONTROL else Meter(kind=self.kind).unit
 
 
 @dataclass(frozen=True)
@@ -68,7 +80,7 @@ class Preview:
 
     @classmethod
     def of(
-        cls, found: Understanding, held: Mapping[Meter.Kind, IntervalSeries], doubts: list[str], timezone: str
+        cls, found: Understanding, held: Mapping[MeterKey, IntervalSeries], doubts: list[str], timezone: str
     ) -> Self:
         meters = [_of_meter(kind, reading, held[kind], timezone) for kind, reading in found.readings.items()]
         said = found.remembered, found.assumptions, doubts, found.warnings
@@ -90,17 +102,21 @@ class Preview:
         return sum(meter.changed_count for meter in self.meters)
 
 
-def digest_of(channels: Mapping[Meter.Kind, IntervalSeries]) -> str:
+def digest_of(channels: Mapping[MeterKey, IntervalSeries]) -> str:
     digest = hashlib.sha256()
-    for kind, series in sorted(channels.items()):
-        digest.update(kind.encode())
+    labelled = {
+        key.value if isinstance(key, Meter.Kind) else f"{kind_of_key(key)} {key.pk}": series
+        for key, series in channels.items()
+    }
+    for label, series in sorted(labelled.items()):
+        digest.update(label.encode())
         for array in (series.start_minutes, series.minutes, series.values):
             digest.update(array.tobytes())
     return digest.hexdigest()
 
 
-def _of_meter(kind: Meter.Kind, reading: Reading, old: IntervalSeries, timezone: str) -> MeterPreview:
-    new = reading.series
+def _of_meter(key: MeterKey, reading: Reading, old: IntervalSeries, timezone: str) -> MeterPreview:
+    new, kind = reading.series, kind_of_key(key)
     overlap, (gap_starts, gap_minutes) = Overlap.of(new, old), gaps_in(new)
     changed, replaced = new.select(overlap.is_changed), overlap.old_values[overlap.is_changed]
     longest = np.argsort(-gap_minutes, kind="stable")[:ROWS_LISTED]
@@ -136,6 +152,8 @@ def _of_meter(kind: Meter.Kind, reading: Reading, old: IntervalSeries, timezone:
         old_values=_listed(old.mean_over(grid, min_coverage=0)),
         new_by_hour=_listed(mean_by_hour(new, timezone)),
         old_by_hour=_listed(mean_by_hour(_nearest(old, new), timezone)),
+        name=name_of_key(key),
+        stored_unit=key.unit if isinstance(key, Control) else Meter(kind=kind).unit,
     )
 
 

@@ -16,7 +16,7 @@ from buildings.imports.opening import Source
 from buildings.imports.understanding import Target, Understanding, understand
 from buildings.metering.formats.export import Export
 from buildings.metering.importing import add_indicative_resource
-from buildings.metering.models import Import, Meter
+from buildings.metering.models import PLANT_KINDS, Import, Meter
 from buildings.metering.readings import Change, Channels, announce, check_not_in_future, store_readings
 from buildings.metering.withdrawing import withdraw
 from buildings.portfolio.access import may_operate
@@ -49,7 +49,7 @@ def import_file(
 ) -> Outcome:
     """Read the file and store all of it or nothing. The workers then refresh what depends on it.
 
-    Without a `kind` it is total load, or all the columns of a tidy file. `choices` lie over the meter's
+    Without a `kind` it is total load, and every column that is known by its name. `choices` lie over the meter's
     remembered ones. `export` is the same file, already open. `strict` refuses readings that do not fit the
     meter's history, where nobody is there to see a warning.
     """
@@ -87,7 +87,8 @@ def store(
     )
     if change.batch:
         Record.objects.create(batch=change.batch, file_id=file_id, **_facts(target, found, doubts))
-        if building.is_historic and not target.appliance:  # A live building's is renewed daily.
+        # A live building's is renewed daily.
+        if building.is_historic and not (target.appliance or found.is_plant_only):
             request_outlook(building, now)
     return Outcome(change.batch, change, found.assumptions, doubts + found.warnings)
 
@@ -130,8 +131,8 @@ def _take_back(
 ) -> None:
     old_clock = building.clock(now)
     withdrawal = withdraw(building, batch, now, instead, appliance)
-    if withdrawal.since is None:  # Nothing depends on an appliance's meter.
-        building.meters.filter(kind=Meter.Kind.APPLIANCE, readings_end=None).delete()
+    if withdrawal.since is None:  # No forecast depends on these meters.
+        building.meters.filter(kind__in=[Meter.Kind.APPLIANCE, *PLANT_KINDS], readings_end=None).delete()
         return
     start_afresh(building, now)
     rewind(building, since=withdrawal.since, old_clock=old_clock, wholly=withdrawal.was_all_load, now=now)
@@ -141,7 +142,7 @@ def _take_back(
 
 def _facts(target: Target, found: Understanding, doubts: list[str]) -> dict[str, object]:
     return {
-        "kind": target.kind or "",
+        "kind": Meter.Kind.CONTROL if found.is_plant_only else target.kind or "",
         "appliance": target.appliance,
         "choices": found.choices,
         "to_remember": found.to_remember,

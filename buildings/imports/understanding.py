@@ -7,21 +7,16 @@ from buildings.errors import InputError
 from buildings.imports import wording
 from buildings.imports.models import Record
 from buildings.imports.opening import Source
+from buildings.imports.reading import sort_channels
 from buildings.metering.formats.channels import Reading
 from buildings.metering.formats.options import Options, Question
-from buildings.metering.formats.site_file import tidy_channels
 from buildings.metering.models import Meter
-from buildings.metering.readings import check_appliance
+from buildings.metering.plant_series import meter_of
+from buildings.metering.readings import MeterKey, check_appliance
 from buildings.portfolio.models import Appliance, Building
 from forecasting.series.intervals import IntervalSeries
 
 FROM_FILE = "(file)"  # As a choice, it sets the remembered one aside.
-_KIND_OF_COLUMN = {
-    "w": Meter.Kind.TOTAL,
-    "kw": Meter.Kind.TOTAL,
-    "flexible_kw": Meter.Kind.FLEXIBLE,
-    "temp_c": Meter.Kind.TEMPERATURE,
-}
 # A file may settle these for itself, so it is first read without what is remembered of them.
 _FILE_GOES_FIRST = ("unit", "stamp", "date_order", "decimal", "values")
 _CHANNELS_OFFERED = 500
@@ -30,10 +25,13 @@ _CHANNELS_OFFERED = 500
 @dataclass(frozen=True)
 class Target:
     building: Building
-    kind: Meter.Kind | None = None  # None: total load, or all the columns of a tidy file.
+    # None: total load, and every other column that is known by its name. CONTROL: controls and zones alone.
+    kind: Meter.Kind | None = None
     appliance: Appliance | None = None
 
-    def meter(self, kind: Meter.Kind) -> Meter | None:
+    def meter(self, kind: MeterKey) -> Meter | None:
+        if not isinstance(kind, Meter.Kind):
+            return meter_of(kind)
         return self.building.meters.filter(kind=kind, appliance=self.appliance, is_estimate=False).first()
 
     def last_record(self) -> Record | None:
@@ -47,7 +45,7 @@ class Understanding:
     format: str
     channel_names: list[str]  # All that could have been chosen.
     timezone: str
-    readings: dict[Meter.Kind, Reading]
+    readings: dict[MeterKey, Reading]
     assumptions: list[str]
     warnings: list[str]
     remembered: dict[str, str] = field(default_factory=dict)  # The earlier choices that were used.
@@ -55,8 +53,12 @@ class Understanding:
     to_remember: dict[str, str] = field(default_factory=dict)
 
     @property
-    def channels(self) -> dict[Meter.Kind, IntervalSeries]:
+    def channels(self) -> dict[MeterKey, IntervalSeries]:
         return {kind: reading.series for kind, reading in self.readings.items()}
+
+    @property
+    def is_plant_only(self) -> bool:
+        return not any(isinstance(key, Meter.Kind) for key in self.readings)
 
     @property
     def main(self) -> Reading:
@@ -77,6 +79,11 @@ def understand(
     }
     used = {option: text for option, text in memory.items() if option not in _FILE_GOES_FIRST}
     found = _read_with_answers(source, target, chosen, memory, used)
+    if (
+        found.is_plant_only and target.kind is None
+    ):  # It is not the meter's file, and has a memory of its own.
+        target = replace(target, kind=Meter.Kind.CONTROL)
+        return understand(source, target, choices, target.last_record())
     unused = {
         option: text for option, text in memory.items() if option in _FILE_GOES_FIRST and option not in used
     }
@@ -124,25 +131,10 @@ def _read_with_answers(
 def _read(source: Source, target: Target, choices: Mapping[str, str]) -> Understanding:
     timezone = choices.get("timezone") or target.building.timezone
     options = Options.from_text(timezone, choices, weather=target.kind == Meter.Kind.TEMPERATURE)
-    export = source.open(options)
-    tidy = tidy_channels(export)
-    columns = {kind: column for column, kind in _KIND_OF_COLUMN.items() if column in tidy}
-    columns = {kind: column for kind, column in columns.items() if target.kind in (None, kind)}
-    readings, left_out = {}, []
-    for kind, column in columns.items():
-        is_weather, opened = kind == Meter.Kind.TEMPERATURE, export
-        if is_weather and options.unit and not options.weather:  # That unit is the load's.
-            opened = source.open(replace(options, unit=""))
-        readings[kind] = opened.read_channels([tidy_channels(opened)[column]], weather=is_weather)
-    if columns:
-        taken = [tidy[column] for column in columns.values()]
-        left_out = [channel.name for channel in export.channels if channel not in taken]
-    else:
-        readings[target.kind or Meter.Kind.TOTAL] = export.read()
-    assumptions = [text for reading in readings.values() for text in reading.assumptions]
-    warnings = [text for reading in readings.values() for text in reading.warnings]
-    if left_out:
-        warnings.append(f"These columns are not imported: {', '.join(left_out[:20])}.")
+    found = sort_channels(source, options, target.building, target.kind)
+    export, readings = found.export, found.readings
+    assumptions = [text for reading in readings.values() for text in reading.assumptions] + found.notes
+    warnings = [text for reading in readings.values() for text in reading.warnings] + found.warnings
     if not any(reading.series for reading in readings.values()):
         raise InputError(f"{source.name} has no readings: every value is blank.")
     warnings += [f"Every value of {each.channel} is blank." for each in readings.values() if not each.series]

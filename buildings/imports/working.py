@@ -12,6 +12,7 @@ from buildings.imports.doubts import doubts_about, histories
 from buildings.imports.models import Record, Upload
 from buildings.imports.opening import Source
 from buildings.imports.previews import Preview, digest_of
+from buildings.imports.reading import NothingDeclared
 from buildings.imports.understanding import Target, Understanding, understand
 from buildings.imports.uploads import State, kind_of
 from buildings.jobs.kinds import Save
@@ -19,7 +20,7 @@ from buildings.metering import blocks
 from buildings.metering.formats.options import Question
 from buildings.metering.formats.report import BadRow
 from buildings.metering.models import Import, Meter
-from buildings.metering.readings import check_not_in_future
+from buildings.metering.readings import check_not_in_future, key_of
 
 _CHOICES_OFFERED = 500
 _CHANGED_MEANWHILE = (
@@ -116,6 +117,8 @@ def _refusal(upload: Upload, error: InputError) -> Save:
             {"option": error.option, "choices": error.choices[:_CHOICES_OFFERED]},
         )
         channel_names = question["choices"] if error.option == "channel" else channel_names
+    elif isinstance(error, NothingDeclared):
+        channel_names = error.columns[:_CHOICES_OFFERED]
     elif isinstance(error, BadRow):
         question = {"option": "skip_bad_rows", "choices": ["yes"]}
     return lambda: _unchanged(upload).update(
@@ -130,7 +133,5 @@ def _refusal(upload: Upload, error: InputError) -> Save:
 def _is_as_stored(batch: Import, target: Target, found: Understanding) -> bool:
     record = batch.record
     meters = target.building.meters.filter(pk__in=batch.blocks.values("meter"), appliance=target.appliance)
-    held = {
-        Meter.Kind(each.kind): blocks.read(each, record.start, record.end, Q(batch=batch)) for each in meters
-    }
+    held = {key_of(each): blocks.read(each, record.start, record.end, Q(batch=batch)) for each in meters}
     return digest_of(held) == digest_of(found.channels)

@@ -9,9 +9,10 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from buildings.errors import InputError
+from buildings.metering.columns import HOW_TO_TAKE, plant_columns, weather_columns
 from buildings.metering.formats.folder import Site, read_sites
 from buildings.metering.formats.site_file import read_site_file
-from buildings.metering.models import OTHER_WEATHER, Meter
+from buildings.metering.models import Meter
 from buildings.metering.readings import Change, Channels, check_not_in_future, store_readings
 from buildings.portfolio.models import Building, Programme, Resource
 from forecasting.series.calendars import check_region
@@ -47,14 +48,16 @@ def add_indicative_resource(building: Building, *, has_flexible_meter: bool) -> 
 
 
 def _read_site(site: Site, now: datetime) -> SiteFile:
-    readings = read_site_file(site, plain_columns=list(OTHER_WEATHER.values()))
+    building = Building.objects.filter(site=site.site).first()
+    named = weather_columns() | (plant_columns(building) if building else {})
+    readings = read_site_file(site, plain_columns=list(named.values()))
     columns, nothing = readings.columns, IntervalSeries.empty()
     total = columns.get("kw", columns.get("w", nothing))
-    channels = {
+    channels: Channels = {
         Meter.Kind.TOTAL: total,
         Meter.Kind.FLEXIBLE: columns.get("flexible_kw", nothing),
         Meter.Kind.TEMPERATURE: columns.get("temp_c", nothing),
-        **{kind: columns[column] for kind, column in OTHER_WEATHER.items() if column in columns},
+        **{key: columns[column.name] for key, column in named.items() if column.name in columns},
     }
     try:
         check_not_in_future(channels, now)
@@ -66,7 +69,8 @@ def _read_site(site: Site, now: datetime) -> SiteFile:
         check_region(site.country, site.subdivision)
     except ValueError as error:
         warnings.append(str(error))
-    return SiteFile(site, channels, readings.assumptions, warnings)
+    notes = [f"Some columns are left out. {HOW_TO_TAKE}"] if readings.left_out else []
+    return SiteFile(site, channels, readings.assumptions + notes, warnings)
 
 
 def _save_building(file: SiteFile) -> Building:

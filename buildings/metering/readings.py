@@ -44,6 +44,14 @@ def kind_of_key(key: MeterKey) -> Meter.Kind:
     return Meter.Kind(key)
 
 
+def key_of(meter: Meter) -> MeterKey:
+    return meter.part or Meter.Kind(meter.kind)
+
+
+def name_of_key(key: MeterKey) -> str:
+    return key.label if isinstance(key, Meter.Kind) else key.name
+
+
 def check_not_in_future(channels: Channels, now: datetime) -> None:
     for key, readings in channels.items():
         if not readings or kind_of_key(key) not in (*LOAD_KINDS, Meter.Kind.APPLIANCE, *PLANT_KINDS):

@@ -21,6 +21,11 @@ def may_operate(user: Visitor) -> bool:
     return isinstance(user, User) and user.is_active and user.role in (Role.ADMIN, Role.STAFF)
 
 
+def may_set_comfort(user: Visitor) -> bool:
+    """Set the comfort limits and settings of the buildings that they see. Staff ask for kW, and do not set these."""
+    return isinstance(user, User) and user.is_active and user.role in (Role.ADMIN, Role.OWNER)
+
+
 def visible_buildings(user: Visitor) -> QuerySet[Building]:
     """Whoever sees a building may also send its readings, declare its closures and acknowledge its alerts."""
     if may_operate(user):
@@ -28,6 +33,10 @@ def visible_buildings(user: Visitor) -> QuerySet[Building]:
     if isinstance(user, User) and user.is_active:
         return Building.objects.filter(owners=user)
     return Building.objects.none()
+
+
+def sees_all(user: Visitor, buildings: QuerySet[Building]) -> bool:
+    return may_operate(user) or not buildings.exclude(pk__in=visible_buildings(user)).exists()
 
 
 def visible(rows: QuerySet[Row], user: Visitor, through: str = "building") -> QuerySet[Row]:

@@ -1,7 +1,7 @@
 """Batches of readings as they are sent, and storing several as one."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -13,14 +13,15 @@ from rest_framework import serializers
 from buildings.errors import InputError
 from buildings.metering.limits import EARLIEST, LARGEST_VALUE, LATEST, LONGEST_MINUTES
 from buildings.metering.models import OTHER_WEATHER, Meter
-from buildings.metering.readings import Channels, store_readings
-from buildings.portfolio.lookups import appliance_named
+from buildings.metering.readings import MeterKey, store_readings
+from buildings.portfolio.lookups import appliance_named, part_named
 from buildings.portfolio.models import Building
 from forecasting.series.grid import from_minute, to_minute
 from forecasting.series.intervals import IntervalSeries
 
 MAX_READINGS = 150_000  # A year at five minutes fits.
 MAX_BATCHES = 1000
+_PLANT_FIELDS = ("controls", "zones")
 _METERS = {"kw": Meter.Kind.TOTAL, "flexible_kw": Meter.Kind.FLEXIBLE, "temp_c": Meter.Kind.TEMPERATURE}
 _METERS |= {column: kind for kind, column in OTHER_WEATHER.items()}
 
@@ -28,7 +29,8 @@ _METERS |= {column: kind for kind, column in OTHER_WEATHER.items()}
 @dataclass(frozen=True)
 class Batch:
     appliance: str | None
-    channels: Channels
+    channels: Mapping[Meter.Kind, IntervalSeries]
+    plant: Mapping[tuple[str, str], IntervalSeries]  # By the field, such as `zones`, and the name in it.
 
 
 class IntervalStartField(serializers.DateTimeField):
@@ -68,10 +70,17 @@ class ReadingSerializer(serializers.Serializer):
     humidity_pct = ValueField("Relative humidity outdoors.")
     solar_wm2 = ValueField("Solar irradiance.")
     wind_ms = ValueField("Wind speed.")
+    controls = serializers.DictField(
+        child=ValueField("In the control's own unit."), required=False, help_text="Settings, by control."
+    )
+    zones = serializers.DictField(
+        child=ValueField("In °C."), required=False, help_text="Temperatures, by zone."
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if attrs.keys().isdisjoint(_METERS):
-            raise serializers.ValidationError({"kw": f"Give this, or one of {', '.join(list(_METERS)[1:])}."})
+        if attrs.keys().isdisjoint(_METERS) and not any(map(attrs.get, _PLANT_FIELDS)):
+            others = ", ".join([*_METERS, *_PLANT_FIELDS][1:])
+            raise serializers.ValidationError({"kw": f"Give this, or one of {others}."})
         return attrs
 
 
@@ -102,7 +111,23 @@ class ReadingBatchSerializer(serializers.Serializer):
             )
             for field, kind in ({"kw": Meter.Kind.APPLIANCE} if appliance else _METERS).items()
         }
-        return Batch(appliance, channels)
+        return Batch(
+            appliance, channels, _plant_series({start: by_minute[start] for start in starts}, minutes)
+        )
+
+
+def _plant_series(
+    readings: Mapping[int, dict[str, Any]], minutes: int
+) -> dict[tuple[str, str], IntervalSeries]:
+    values: dict[tuple[str, str], dict[int, float | None]] = defaultdict(dict)
+    for start, reading in readings.items():
+        for field in _PLANT_FIELDS:
+            for name, value in reading.get(field, {}).items():
+                values[field, name][start] = value
+    return {
+        key: IntervalSeries.of(list(by_start), minutes, np.array(list(by_start.values()), float))
+        for key, by_start in values.items()
+    }
 
 
 class BatchesSerializer(serializers.Serializer):
@@ -125,14 +150,20 @@ class BatchesSerializer(serializers.Serializer):
 
 def store_batches(building: Building, batches: Sequence[Batch], now: datetime) -> int:
     """Store all or none, and return how many values were new or different."""
-    parts: dict[str | None, dict[Meter.Kind, list[IntervalSeries]]] = defaultdict(lambda: defaultdict(list))
+    parts: dict[str | None, dict[MeterKey, list[IntervalSeries]]] = defaultdict(lambda: defaultdict(list))
+    controls, zones = building.controls.all(), building.zones.all()
     for batch in batches:
         for kind, series in batch.channels.items():
             parts[batch.appliance][kind].append(series)
+        for (field, name), series in batch.plant.items():
+            if field == "controls":
+                parts[None][part_named(list(controls), name, "control")].append(series)
+            else:
+                parts[None][part_named(list(zones), name, "zone")].append(series)
     joined = [
         (
             appliance_named(building, name) if name else None,
-            {kind: _joined(layers, name or kind.label.lower()) for kind, layers in by_kind.items()},
+            {kind: _joined(layers, name or _called(kind)) for kind, layers in by_kind.items()},
         )
         for name, by_kind in parts.items()
     ]
@@ -140,6 +171,10 @@ def store_batches(building: Building, batches: Sequence[Batch], now: datetime) -
         return sum(
             store_readings(building, channels, now=now, appliance=each).count for each, channels in joined
         )
+
+
+def _called(key: MeterKey) -> str:
+    return key.label.lower() if isinstance(key, Meter.Kind) else key.name
 
 
 def _joined(layers: list[IntervalSeries], meter_name: str) -> IntervalSeries:

@@ -13,7 +13,9 @@ from portal.api.base import SeriesView
 class MeterSerializer(serializers.Serializer):
     meter = serializers.ChoiceField(Meter.Kind.values)
     appliance = serializers.CharField(allow_null=True, help_text="Its name, for an appliance's meter.")
-    unit = serializers.CharField()
+    control = serializers.CharField(required=False, help_text="Its name. Only a control's meter has this.")
+    zone = serializers.CharField(required=False, help_text="Its name. Only a zone's meter has this.")
+    unit = serializers.CharField(allow_blank=True)
     minutes = serializers.IntegerField(allow_null=True, help_text="The length of the latest reading.")
     readings_start = serializers.DateTimeField(allow_null=True)
     readings_end = serializers.DateTimeField(allow_null=True)
@@ -24,15 +26,21 @@ class Meters(SeriesView):
 
     @extend_schema(responses=MeterSerializer(many=True))
     def get(self, request: Request, site: str) -> Response:
-        """The meters that have readings, and every appliance. Estimates are left out."""
+        """The meters that have readings, and every appliance, control and zone. Estimates are left out."""
         building = self.building()
         measured = building.meters.filter(is_estimate=False).exclude(readings_end=None)
-        meters = list(measured.select_related("appliance"))
+        meters = list(measured.select_related("appliance", "control", "zone"))
         unheard = building.appliances.exclude(
             pk__in=[each.appliance_id for each in meters if each.appliance_id]
         )
         meters += [Meter(kind=Meter.Kind.APPLIANCE, appliance=appliance) for appliance in unheard]
-        meters.sort(key=lambda meter: (Meter.Kind.values.index(meter.kind), str(meter.appliance)))
+        controls = building.controls.filter(meter__readings_end=None)
+        zones = building.zones.filter(meter__readings_end=None)
+        meters += [Meter(kind=Meter.Kind.CONTROL, control=control) for control in controls]
+        meters += [Meter(kind=Meter.Kind.ZONE, zone=zone) for zone in zones]
+        meters.sort(
+            key=lambda meter: (Meter.Kind.values.index(meter.kind), str(meter.appliance or meter.part))
+        )
         return self.answer(
             [_row(meters[row], ZoneInfo(building.timezone)) for row in self.page_of(len(meters))]
         )
@@ -45,6 +53,7 @@ def _row(meter: Meter, zone: ZoneInfo) -> dict[str, Any]:
     return {
         "meter": meter.kind,
         "appliance": meter.appliance and meter.appliance.name,
+        **({meter.kind: meter.part.name} if meter.part else {}),
         "unit": meter.unit,
         "minutes": meter.minutes,
         "readings_start": start,

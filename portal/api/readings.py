@@ -9,11 +9,14 @@ from rest_framework.response import Response
 
 from buildings.metering import blocks
 from buildings.metering.models import Meter
-from buildings.portfolio.lookups import appliance_named
+from buildings.metering.plant_series import meter_of
+from buildings.portfolio.lookups import appliance_named, part_named
 from buildings.portfolio.models import Building
 from forecasting.series.grid import from_minute, local_day, local_midnight, to_minute
 from portal.api.base import DayRange, SeriesView
 from portal.api.batches import BatchesSerializer, ReadingBatchSerializer, store_batches
+
+_NAMED = (Meter.Kind.APPLIANCE, Meter.Kind.CONTROL, Meter.Kind.ZONE)  # A building may have many of each.
 
 
 class MeterChoice(serializers.Serializer):
@@ -21,13 +24,16 @@ class MeterChoice(serializers.Serializer):
     appliance = serializers.CharField(
         required=False, help_text="The name of an appliance, to read its meter."
     )
+    control = serializers.CharField(required=False, help_text="The name of a control, to read its settings.")
+    zone = serializers.CharField(required=False, help_text="The name of a zone, to read its temperature.")
 
 
 class StoredReadingSerializer(serializers.Serializer):
     timestamp = serializers.DateTimeField()
     minutes = serializers.IntegerField()
-    kw = serializers.FloatField(required=False, help_text="For every meter but the weather's.")
-    temp_c = serializers.FloatField(required=False, help_text="For temperature.")
+    kw = serializers.FloatField(required=False, help_text="For load.")
+    value = serializers.FloatField(required=False, help_text="For a control, in its own unit.")
+    temp_c = serializers.FloatField(required=False, help_text="For temperature, outdoors or in a zone.")
     humidity_pct = serializers.FloatField(required=False, help_text="For humidity.")
     solar_wm2 = serializers.FloatField(required=False, help_text="For solar.")
     wind_ms = serializers.FloatField(required=False, help_text="For wind.")
@@ -77,10 +83,17 @@ class Readings(SeriesView):
     def _meter(self, building: Building) -> Meter | None:
         query = MeterChoice(data=self.request.query_params)
         query.is_valid(raise_exception=True)
-        name = query.validated_data.get("appliance")
-        kind = query.validated_data.get("meter") or (Meter.Kind.APPLIANCE if name else Meter.Kind.TOTAL)
-        if (kind == Meter.Kind.APPLIANCE) != bool(name):
-            raise serializers.ValidationError("Give `appliance` for an appliance's meter, and only then.")
+        asked = query.validated_data
+        kind = asked.get("meter") or next((each for each in _NAMED if each in asked), Meter.Kind.TOTAL)
+        for each in _NAMED:
+            if (kind == each) != (each in asked):
+                whose = "an appliance" if each == Meter.Kind.APPLIANCE else f"a {each}"
+                raise serializers.ValidationError(f"Give `{each}` for {whose}'s meter, and only then.")
+        name = asked.get(kind, "")
+        if kind == Meter.Kind.CONTROL:
+            return meter_of(part_named(list(building.controls.all()), name, "control"))
+        if kind == Meter.Kind.ZONE:
+            return meter_of(part_named(list(building.zones.all()), name, "zone"))
         appliance = appliance_named(building, name) if name else None
         return building.meters.filter(kind=kind, appliance=appliance, is_estimate=False).first()
 

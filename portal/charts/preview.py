@@ -7,7 +7,7 @@ import numpy as np
 from buildings.imports.previews import MeterPreview
 from buildings.metering.models import Meter
 from forecasting.series.grid import Grid, from_minute
-from portal.charts.figures import Figure, TimeChart, colour
+from portal.charts.figures import Figure, TimeChart, colour, plain
 
 _NEW, _OLD = "In this file", "Stored now"
 _WEEK = timedelta(days=7)
@@ -15,8 +15,7 @@ _WEEK = timedelta(days=7)
 
 def preview_chart(meter: MeterPreview, zone: str) -> Figure | None:
     grid = Grid(from_minute(meter.chart_start), meter.chart_minutes, len(meter.new_values))
-    is_load = meter.kind != Meter.Kind.TEMPERATURE
-    chart = TimeChart(grid, zone, *_axis(meter), from_zero=is_load)
+    chart = TimeChart(grid, zone, *_axis(meter), from_zero=meter.is_load)
     chart.line(_OLD, np.array(meter.old_values, float), "expected", width=1.25)
     chart.line(_NEW, np.array(meter.new_values, float), "incoming", width=1.5)
     start, end = from_minute(meter.start), from_minute(meter.end)
@@ -51,4 +50,7 @@ def average_day_chart(meter: MeterPreview, zone: str) -> Figure:
 
 
 def _axis(meter: MeterPreview) -> tuple[str, str]:
-    return ("Outdoors", "°C") if meter.kind == Meter.Kind.TEMPERATURE else ("Load", "kW")
+    if meter.is_load:
+        return "Load", "kW"
+    title = "Outdoors" if meter.kind == Meter.Kind.TEMPERATURE else meter.name
+    return plain(title), plain(meter.shown_unit or "value")

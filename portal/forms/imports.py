@@ -20,7 +20,9 @@ _KINDS = [
     ("", "Total load"),
     (Meter.Kind.FLEXIBLE, "Flexible load, from a sub-meter"),
     (Meter.Kind.TEMPERATURE, "Outdoor temperature"),
+    (Meter.Kind.CONTROL, "Controls and zones only"),
 ]
+_IN_DEGREES = (Meter.Kind.TEMPERATURE, Meter.Kind.CONTROL)
 _MOST_RADIO_BUTTONS = 12
 
 
@@ -93,7 +95,7 @@ class CorrectionForm(forms.Form):
         appliance = self._appliances.get(measures)
         is_unanswered = self._asked_option == "measures" and not measures
         kind = Meter.Kind.APPLIANCE if appliance or is_unanswered else measures
-        if (kind == Meter.Kind.TEMPERATURE) != (self._upload.kind == Meter.Kind.TEMPERATURE):
+        if kind != self._upload.kind and (kind in _IN_DEGREES or self._upload.kind in _IN_DEGREES):
             choices |= {"unit": "", "channel": ""}  # They were chosen for something else.
         return kind, appliance, choices
 
@@ -115,7 +117,7 @@ class CorrectionForm(forms.Form):
         elif option == "channel":
             names = {name: name for name in upload.channel_names}
         elif option == "unit":
-            units = TEMPERATURE_UNITS if upload.kind == Meter.Kind.TEMPERATURE else LOAD_UNITS
+            units = TEMPERATURE_UNITS if upload.kind in _IN_DEGREES else LOAD_UNITS
             names = {unit: CHOICE_NAMES[option][unit] for unit in units}
         else:
             names = {choice: name for choice, name in CHOICE_NAMES[option].items() if choice != "no"}

@@ -96,6 +96,16 @@ def weather_reading(name: str, rows: Rows, unit: str, report: Report, *, are_end
     )
 
 
+def sampled_reading(name: str, rows: Rows, report: Report, *, longest_minutes: int) -> Reading:
+    """For values that come unevenly. Each lasts until the next, and of several in one minute the last counts."""
+    rows = _usable(rows, report)
+    rows = rows.select(~np.isnan(rows.values))
+    rows = rows.select(np.argsort(rows.moments, kind="stable"))
+    room = np.diff(rows.moments, append=rows.moments[-1:] + 1)
+    series = IntervalSeries.of(rows.moments, np.minimum(room, longest_minutes), rows.values).select(room > 0)
+    return Reading(name, "", series, report.assumptions, report.warnings)
+
+
 def _usable(rows: Rows, report: Report) -> Rows:
     untimely = (rows.moments < to_minute(EARLIEST)) | (rows.moments >= to_minute(LATEST))
     report.bad_rows(rows.lines[untimely], lambda _: f"the time is not from {EARLIEST.year} to {LATEST.year}.")

@@ -3,15 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 from buildings.errors import InputError
 from buildings.metering.formats import words
 from buildings.metering.formats.options import Options, Question
-from buildings.metering.formats.report import quoted
+from buildings.metering.formats.report import Report, quoted
 from buildings.metering.formats.units import ENERGY_KWH, POWER_KW
 from buildings.metering.formats.words import fold
 from forecasting.series.grid import Floats, Ints
 from forecasting.series.intervals import IntervalSeries
+
+if TYPE_CHECKING:
+    from buildings.metering.formats.assembly import Rows
 
 
 class Role(StrEnum):
@@ -37,6 +41,17 @@ class Reading:
 
 
 @dataclass(frozen=True, eq=False)
+class Plain:
+    """A table's numbers as they stand, for what is neither load nor outdoor temperature."""
+
+    rows: "Rows"
+    are_ends: bool
+    report: Report
+    units: list[str]  # What its cells, or a column beside it, give as their unit.
+    preamble: list[str]  # The cells above the table.
+
+
+@dataclass(frozen=True, eq=False)
 class Channel:
     name: str  # Text from the file. It tells this one from the others.
     role: Role
@@ -47,6 +62,7 @@ class Channel:
     unit: str = ""  # If its own header or rows give one.
     is_register: bool = False  # By its name.
     is_idle: bool = False  # Always 0.
+    plain: Callable[[], Plain] | None = None  # Only a table's channels have this.
 
     @property
     def full_name(self) -> str:

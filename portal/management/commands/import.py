@@ -1,4 +1,5 @@
 import time
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
@@ -16,8 +17,8 @@ from buildings.estimates.stored import can_estimate, offers_flexible_load
 from buildings.imports.understanding import Target
 from buildings.metering.formats.archives import read_file
 from buildings.metering.formats.options import OPTION_CHOICES
-from buildings.metering.models import Meter
-from buildings.metering.readings import Change, meters_of
+from buildings.metering.models import PLANT_KINDS, Meter
+from buildings.metering.readings import Change, MeterKey, kind_of_key, meters_of
 from buildings.portfolio.lookups import appliance_named, building_with_site
 from buildings.portfolio.models import Building
 from buildings.portfolio.validators import check_timezone
@@ -25,6 +26,7 @@ from buildings.schedules.planning import REPLAY_DAYS
 from portal.management.base import FlexdeskCommand
 from portal.management.reading import add_reading_arguments
 from portal.management.scheduling import schedule
+from portal.ui.formatting import counted
 
 OUTLOOKS_UNTIL_SECONDS = 70
 
@@ -38,6 +40,7 @@ class Command(FlexdeskCommand):
         add("--site", metavar="ID", help="the building; without it, each meter is matched by its id")
         add("--flexible", action="store_true", help="it is flexible load, and not total load")
         add("--appliance", metavar="NAME", help="it is the load of this appliance; needs --site")
+        add("--controls", action="store_true", help="take only its controls and zones; needs --site")
         add("--timezone", default="", metavar="ZONE", help="the file's, if that is not the building's")
         add_reading_arguments(parser)
         add("--dry-run", action="store_true", help="say what would be imported, and store nothing")
@@ -61,10 +64,14 @@ class Command(FlexdeskCommand):
         for file, of_file in zip(files, changes, strict=True):
             self._list(file, of_file)
         merged = _by_building([change for of_file in changes for change in of_file])
-        if not dry_run and kind != Meter.Kind.APPLIANCE:
-            for change in merged:
+        planned = {
+            part.target.building for file in files for part in file.parts if not part.found.is_plant_only
+        }
+        if planned and not dry_run and kind != Meter.Kind.APPLIANCE:
+            to_plan = [change for change in merged if change.building in planned]
+            for change in to_plan:
                 _refit_estimate(change.building, now)
-            schedule(merged, REPLAY_DAYS, now, deadline, self.report)
+            schedule(to_plan, REPLAY_DAYS, now, deadline, self.report)
         count = sum(change.count for change in merged)
         self.stdout.write(
             f"{'Would import' if dry_run else 'Imported'} {count:,} new readings "
@@ -85,11 +92,19 @@ class Command(FlexdeskCommand):
 
     def _list(self, file: ReadFile, changes: Sequence[Change]) -> None:
         for part, change in zip(file.parts, changes, strict=True):
-            meters = part.target.appliance or ", ".join(kind.label.lower() for kind in part.found.readings)
+            meters = part.target.appliance or _described(list(part.found.readings))
             count = sum(map(len, part.found.channels.values()))
             self.stdout.write(
                 f"{file.name}: {change.building.site}, {meters}: {count:,} readings, {change.count:,} new"
             )
+
+
+def _described(keys: Sequence[MeterKey]) -> str:
+    counts = Counter(map(kind_of_key, keys))
+    return ", ".join(
+        counted(count, kind.value) if kind in PLANT_KINDS else kind.label.lower()
+        for kind, count in counts.items()
+    )
 
 
 def _kind(options: dict[str, Any]) -> Meter.Kind | None:
@@ -97,10 +112,13 @@ def _kind(options: dict[str, Any]) -> Meter.Kind | None:
         "flexible": Meter.Kind.FLEXIBLE,
         "weather": Meter.Kind.TEMPERATURE,
         "appliance": Meter.Kind.APPLIANCE,
+        "controls": Meter.Kind.CONTROL,
     }
     kinds = [kind for flag, kind in flags.items() if options[flag] not in (None, False)]
     if len(kinds) > 1:
-        raise InputError("A file goes to one meter. Give only one of --flexible, --weather and --appliance.")
+        raise InputError(
+            "A file goes to one meter. Give only one of --flexible, --weather, --appliance and --controls."
+        )
     return kinds[0] if kinds else None
 
 
@@ -115,6 +133,8 @@ def _target(kind: Meter.Kind | None, options: dict[str, Any]) -> Target | None:
     if options["site"] is None:
         if kind == Meter.Kind.APPLIANCE:
             raise InputError("Say with --site which building the appliance is in.")
+        if kind == Meter.Kind.CONTROL:
+            raise InputError("Say with --site which building the controls and zones are in.")
         return None
     building = building_with_site(options["site"])
     is_appliance = kind == Meter.Kind.APPLIANCE

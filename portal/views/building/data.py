@@ -8,7 +8,7 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
 from buildings.metering.limits import EARLIEST
-from buildings.metering.models import OTHER_WEATHER, Meter
+from buildings.metering.models import OTHER_WEATHER, PLANT_KINDS, Meter
 from buildings.portfolio.eras import last_day_of
 from buildings.portfolio.models import Building
 from buildings.schedules.meter_alerts import is_silent
@@ -42,6 +42,7 @@ def data(request: HttpRequest, site: str) -> HttpResponseBase:
     if "export" in request.GET:
         return _export(request.GET["export"], meter, period, focus)
     context: dict[str, Any] = {"building": building, "focus": focus, "imports": _import_table(building)}
+    context["has_plant"] = building.meters.filter(kind__in=PLANT_KINDS).exists()
     if meters:
         meter = meter or meters[0]
         context |= quality_section(request, meter, period, focus) | {
@@ -61,7 +62,10 @@ def data(request: HttpRequest, site: str) -> HttpResponseBase:
 
 def _meters(building: Building) -> list[Meter]:
     measured = (
-        building.meters.filter(is_estimate=False).exclude(readings_end=None).select_related("appliance")
+        building.meters.filter(is_estimate=False)
+        .exclude(readings_end=None)
+        .exclude(kind__in=PLANT_KINDS)
+        .select_related("appliance")
     )
     return sorted(measured, key=lambda meter: (Meter.Kind.values.index(meter.kind), _name(meter)))
 

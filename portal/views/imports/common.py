@@ -26,6 +26,8 @@ def visible_uploads(user: User) -> QuerySet[Upload]:
 
 
 def measured(instructions: Instructions) -> str:
+    if instructions.kind == Meter.Kind.CONTROL:
+        return "Controls and zones"
     return str(instructions.appliance or Meter.Kind(instructions.kind or Meter.Kind.TOTAL).label)
 
 

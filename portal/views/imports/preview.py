@@ -7,27 +7,34 @@ from typing import Any
 from buildings.imports.models import Upload
 from buildings.imports.previews import ROWS_LISTED, MeterPreview, Preview
 from buildings.imports.wording import plain, zone_used
-from buildings.metering.models import Meter
+from buildings.metering.formats.units import TEMPERATURE_UNITS
+from buildings.metering.models import OTHER_WEATHER, PLANT_KINDS, Meter
 from forecasting.series.grid import from_minute
+from portal.charts.controls import amount
 from portal.charts.preview import average_day_chart, preview_chart
 from portal.ui.formatting import counted, duration, local, number, power, when
 from portal.ui.tables import Column, Table
 from portal.ui.verdicts import Verdict
 from portal.views.imports.common import days_between
 
+_CHANNELS_NAMED = 6
 _MEGAWATT_HOURS_FROM_KWH = 100_000
 
 
 def preview_context(upload: Upload, preview: Preview) -> dict[str, Any]:
     zone, main = upload.building.timezone, preview.meters[0]
-    meters = [_meter(upload, meter, zone) for meter in preview.meters]
+    # A wide file has dozens of columns, so most get a row and not a chart.
+    listed = [meter for meter in preview.meters if meter.kind in (*PLANT_KINDS, *OTHER_WEATHER)]
+    charted = [meter for meter in preview.meters if meter.kind not in (*PLANT_KINDS, *OTHER_WEATHER)]
+    meters = [_meter(upload, meter, zone) for meter in charted or [main]]
     tables = {table.name: table for meter in meters for table in (meter["gaps"], meter["changes"])}
     return tables | {
         "preview": preview,
         "verdict": _verdict(upload, preview, zone),
-        "figures": _figures(main),
+        "figures": _figures(main, len(preview.meters)),
         "facts": _facts(preview, zone),
         "meters": meters,
+        "other_columns": _column_table(listed),
         "average_day": average_day_chart(main, zone),
         "warnings": [*preview.doubts, *map(plain, preview.warnings)],
         "assumptions": [plain(text) for text in preview.assumptions],
@@ -55,7 +62,7 @@ def _verdict(upload: Upload, preview: Preview, zone: str) -> Verdict:
     return Verdict("good", "Ready to import", f"{held} Nothing is saved yet.")
 
 
-def _figures(meter: MeterPreview) -> list[tuple[str, str, str]]:
+def _figures(meter: MeterPreview, column_count: int) -> list[tuple[str, str, str]]:
     complete_pct = 100 * (1 - meter.missing_minutes / (meter.end - meter.start))
     missing = f"{_length(meter.missing_minutes)} missing, {int(complete_pct * 10) / 10:g}% complete"
     gaps = (
@@ -68,6 +75,13 @@ def _figures(meter: MeterPreview) -> list[tuple[str, str, str]]:
             ("Mean", f"{number(meter.mean)} °C", ""),
             ("Warmest", f"{number(meter.highest)} °C", f"Coldest {number(meter.lowest)} °C"),
         ]
+    elif not meter.is_load:
+        size = [
+            ("Mean", amount(meter.mean, meter.stored_unit), meter.name),
+            ("Highest", amount(meter.highest, meter.stored_unit), f"Lowest {amount(meter.lowest)}"),
+        ]
+        if meter.kind == Meter.Kind.CONTROL:  # Between two changes nothing is missing.
+            gaps = ("Columns", f"{column_count:,}", "Each is listed below")
     else:
         size = [
             ("Total", _energy(meter.total_kwh), f"{power(meter.mean)} on average"),
@@ -81,13 +95,16 @@ def _figures(meter: MeterPreview) -> list[tuple[str, str, str]]:
 def _facts(preview: Preview, zone: str) -> list[tuple[str, str, bool]]:
     """Return each one's name and value, and whether it was remembered."""
     meters = preview.meters
-    units = [f"°{each.unit}" if each.kind == Meter.Kind.TEMPERATURE else each.unit for each in meters]
+    units = [_unit(each) for each in meters if each.unit]
+    channels = ", ".join(meter.channel for meter in meters[:_CHANNELS_NAMED])
+    if len(meters) > _CHANNELS_NAMED:
+        channels += f" and {len(meters) - _CHANNELS_NAMED:,} more"
     register = ", as a running total" * meters[0].is_register
     intervals = sorted({minutes for meter in meters for minutes in meter.interval_minutes})
     start, end = min(meter.start for meter in meters), max(meter.end for meter in meters)
     return [
         ("Format", preview.format, False),
-        ("Channel", ", ".join(meter.channel for meter in meters), "channel" in preview.remembered),
+        ("Channel", channels, "channel" in preview.remembered),
         ("Unit", ", ".join(dict.fromkeys(units)) + register, "unit" in preview.remembered),
         (
             "Time zone",
@@ -101,11 +118,9 @@ def _facts(preview: Preview, zone: str) -> list[tuple[str, str, bool]]:
 
 
 def _meter(upload: Upload, meter: MeterPreview, zone: str) -> dict[str, Any]:
-    is_load = meter.kind != Meter.Kind.TEMPERATURE
-    title, (unit, suffix) = (
-        str(upload.appliance or Meter.Kind(meter.kind).label),
-        ("kW", "kw") if is_load else ("°C", "c"),
-    )
+    is_load, title = meter.is_load, str(upload.appliance or meter.name or Meter.Kind(meter.kind).label)
+    unit = meter.shown_unit or "value"
+    suffix = {"kW": "kw", "°C": "c"}.get(unit, "value")
     start = Column("From", "start", lambda row: local(from_minute(row[0]), zone))
     gap_columns = [start, Column("Length", "minutes", itemgetter(1), lambda row: _length(row[1]))]
     change_columns = [
@@ -114,15 +129,14 @@ def _meter(upload: Upload, meter: MeterPreview, zone: str) -> dict[str, Any]:
         Column(f"In this file, {unit}", f"new_{suffix}", itemgetter(2)),
     ]
     energy = f", from {_energy(meter.changed_from_kwh)} to {_energy(meter.changed_to_kwh)} in all" * is_load
+    gaps = [] if meter.kind == Meter.Kind.CONTROL else meter.gaps
     is_averaged = meter.chart_minutes > meter.interval_minutes[0]
     return {
         "kind": meter.kind,
         "title": title,
         "figure": preview_chart(meter, zone),
         "note": f"Each point is the mean of {_length(meter.chart_minutes)}." if is_averaged else "",
-        "gaps": Table(
-            f"gaps-{meter.kind}", f"{title}: gaps", gap_columns, meter.gaps, page_size=5, folds=False
-        ),
+        "gaps": Table(f"gaps-{meter.kind}", f"{title}: gaps", gap_columns, gaps, page_size=5, folds=False),
         "gaps_note": f"{_first('longest', meter.gap_count)} A gap erases nothing that is stored.",
         "changes": Table(
             f"changes-{meter.kind}", f"{title}: what would change", change_columns, meter.changes, page_size=5
@@ -132,6 +146,30 @@ def _meter(upload: Upload, meter: MeterPreview, zone: str) -> dict[str, Any]:
             "Frozen schedules stay as they are."
         ),
     }
+
+
+def _column_table(meters: list[MeterPreview]) -> Table:
+    def span(meter: MeterPreview) -> str:
+        return f"{amount(meter.lowest)} to {amount(meter.highest, meter.stored_unit)}"
+
+    def kind(meter: MeterPreview) -> str:
+        return meter.kind.capitalize() if meter.kind in PLANT_KINDS else "Weather"
+
+    columns = [
+        Column("Column", "channel"),
+        Column("Goes to", "name"),
+        Column("Kind", "kind", kind),
+        Column("Read as", "unit", _unit),
+        Column("Values", "values", span),
+        Column("New", "added_count"),
+        Column("Changed", "changed_count"),
+        Column("As stored", "same_count"),
+    ]
+    return Table("columns", "Controls, zones and other weather", columns, meters)
+
+
+def _unit(meter: MeterPreview) -> str:
+    return f"°{meter.unit}" if meter.unit in TEMPERATURE_UNITS else meter.unit
 
 
 def _first(order: str, count: int) -> str:

@@ -14,9 +14,11 @@ from buildings.imports.models import Upload
 from buildings.imports.previews import Preview
 from buildings.imports.understanding import Target
 from buildings.imports.wording import plain
+from buildings.portfolio.access import may_administer
 from portal.forms.imports import CorrectionForm
 from portal.ui.guards import signed_in
 from portal.ui.responses import done, page
+from portal.views.controls.columns import unclaimed_columns
 from portal.views.imports.common import measured, steps, visible_uploads
 from portal.views.imports.preview import preview_context
 
@@ -101,6 +103,8 @@ def _page(request: HttpRequest, upload: Upload, form: CorrectionForm) -> HttpRes
         "steps": steps(done_counts.get(Upload.State(upload.state), 0)),
         "is_slow": timezone.now() - upload.changed_at > _SLOW_AFTER,
     }
+    if may_administer(request.user) and not upload.is_with_worker and upload.state != Upload.State.DONE:
+        context["unclaimed_count"] = len(unclaimed_columns(upload))
     if upload.state == Upload.State.READY and upload.preview:
         context |= preview_context(upload, Preview.from_json(upload.preview))
     return page(request, "imports/upload.html", context)

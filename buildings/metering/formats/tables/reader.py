@@ -9,7 +9,7 @@ import numpy as np
 
 from buildings.metering.formats import registers, words
 from buildings.metering.formats.assembly import load_reading, settle_unit, weather_reading
-from buildings.metering.formats.channels import Channel, Reading, Role, role_of
+from buildings.metering.formats.channels import Channel, Plain, Reading, Role, role_of
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report, quoted
 from buildings.metering.formats.tables.fields import Field, day_fields, single_fields
@@ -144,7 +144,14 @@ class _Table:
             unit=unit,
             is_register=words.REGISTER(header),
             is_idle=is_idle,
+            plain=partial(self._plain, group, field, [in_cells, group.unit]),
         )
+
+    def _plain(self, group: Group, field: Field, units: list[str]) -> Plain:
+        report = self._report.fork()
+        times, values, lines = self._cells(group, field, report)
+        preamble = [cell for row in self._layout.preamble for cell in row if cell]
+        return Plain(*times.to_rows(values, lines, self._options, report), report, units, preamble)
 
     def _is_idle(self, group: Group, field: Field) -> bool:
         rows = self._layout.rows[group.positions]

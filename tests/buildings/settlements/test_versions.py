@@ -27,24 +27,38 @@ from tests.buildings.settlements.making import (
     total_of,
 )
 from tests.factories import HOUR, run_jobs
+from tests.snapshots import built_once
 
 LATER, MINUTE = AUGUST + HOUR, timedelta(minutes=1)
 IN_EVENT = at("07-16 14:00"), at("07-16 16:00")
 
 
-@pytest.fixture
-def building(db):
+@built_once
+def office():
     set_terms()
     return steady()
 
 
-@pytest.fixture
-def event(building):
+@built_once
+def settled_event():
     """It delivers 80 of 100 kW for two hours: 800 reserved, 160 of energy and a penalty of 80."""
+    building = office()
     nominate({building: 100})
     event = curtail({building: 120})
     settle_due(AUGUST)
     return event
+
+
+@pytest.fixture
+def event(db):
+    return settled_event()
+
+
+@pytest.fixture
+def building(db, request):
+    return (
+        request.getfixturevalue("event").calls.get().building if "event" in request.fixturenames else office()
+    )
 
 
 def watch(now):

@@ -24,12 +24,20 @@ from tests.buildings.settlements.making import (
 )
 from tests.factories import HOUR, make_user
 from tests.portal.pages.reading import csv_rows, download_urls, traces_in
+from tests.snapshots import built_once
 
 
 @pytest.fixture
-def july(db, clock, staff):
-    """The mill delivers its 50 kW, and the bakery 13: 630 reserved, 126 of energy and a penalty of 148."""
+def july(db, clock, request):
     clock.move_to(AUGUST)
+    made = settled_july()
+    request.getfixturevalue("staff")  # Afterwards, since only an empty database is filled from the copy.
+    return made
+
+
+@built_once
+def settled_july():
+    """The mill delivers its 50 kW, and the bakery 13: 630 reserved, 126 of energy and a penalty of 148."""
     set_terms()
     mill, bakery = steady("mill", first="06-28 00:00"), steady("bakery", 777, first="06-28 00:00")
     nominate({mill: 50, bakery: 50})

@@ -13,6 +13,7 @@ from buildings.portfolio.models import Building
 from buildings.settlements.catch_up import settle_due
 from buildings.settlements.finalising import finalise
 from portal.ui.money import money
+from portal.views.nominations.wording import money as expected_money
 from tests.buildings.settlements.making import (
     AUGUST,
     curtail,
@@ -220,3 +221,15 @@ def test_queries_do_not_grow_with_the_buildings_that_were_paid(july, client, sta
     settle_due(AUGUST)
 
     assert counts(larger) == before
+
+
+def test_the_report_and_the_working_draw_the_baseline_as_the_event_page_does(july, client, staff):
+    client.force_login(staff)
+    working = reverse("baseline", args=[july.mill.deliveries.get().baseline_id])
+
+    for url, chart in ((july.report, "delivery"), (working, "baseline")):
+        assert traces_in(client.get(url), chart)["Baseline"]["line"]["color"] == "var(--chart-baseline)"
+
+
+def test_an_expected_amount_has_the_same_sign_as_a_settled_one():
+    assert [expected_money(each, "GBP") for each in (352.4, -1730.2)] == ["£352", "\N{MINUS SIGN}£1,730"]

@@ -148,7 +148,7 @@ def _facts(target: Target, found: Understanding, doubts: list[str]) -> dict[str,
         "to_remember": found.to_remember,
         "timezone": found.timezone,
         "channel": found.main.channel,
-        "unit": found.main.unit,
+        "unit": found.main.unit[:10],  # A control's may be any text.
         "misstated_unit": wording.overruled_unit(found.warnings),
         "start": min(series.start for series in found.channels.values()),
         "end": max(series.end for series in found.channels.values()),

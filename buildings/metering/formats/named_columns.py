@@ -16,6 +16,7 @@ from buildings.metering.formats.spacing import usual
 from buildings.metering.formats.units import is_only_a_unit, temperature_unit_in, to_celsius
 from buildings.metering.limits import LONGEST_MINUTES
 from buildings.portfolio.validators import plain_column
+from forecasting.series.grid import Floats
 
 Key = TypeVar("Key")
 
@@ -53,6 +54,10 @@ def find_columns(export: Export, wanted: Mapping[Key, NamedColumn]) -> dict[Key,
     for channel in export.channels:
         if channel.plain and channel.name != export.options.channel:
             free[plain_column(channel.name)].append(channel)
+    if len(export.channels) == 1 and free:  # In a log of one point, its name is in every row.
+        names = {plain_column(column.name) for column in wanted.values()}
+        labels = [plain_column(label) for label in export.channels[0].labels]
+        free = {label: export.channels for label in labels if label in names} or free
     found = {key: free.pop(plain_column(column.name), []) for key, column in wanted.items()}
     stems = {
         key: split_degrees(column.name)[0]
@@ -86,7 +91,10 @@ def read_column(export: Export, column: NamedColumn, channels: Sequence[Channel]
 def _reading(name: str, plain: Plain, column: NamedColumn, asked_degrees: str) -> Reading:
     rows, report, unit = plain.rows, plain.report, column.unit
     if unit == CELSIUS:
-        unit = asked_degrees or _degrees_of(name, plain, column)
+        stated = _stated_degrees(name, plain)
+        unit = asked_degrees or stated or _likely_degrees(name, plain, column)
+        if stated and stated != unit:
+            report.warn(f"The file says {stated}, but it is read as {unit}, as asked.")
         rows = replace(rows, values=to_celsius(rows.values, unit))
     _warn_if_far_outside(name, rows, column, report)
     if _is_even(rows) or (column.sort == "mean" and rows.minutes is not None):
@@ -101,18 +109,20 @@ def _reading(name: str, plain: Plain, column: NamedColumn, asked_degrees: str) -
 
 
 def _is_even(rows: Rows) -> bool:
-    gaps = np.diff(np.sort(rows.moments))
-    gaps = gaps[gaps > 0]
+    moments = np.unique(rows.moments)
+    gaps = moments[1:] - moments[:-1]
     if not len(gaps):
         return rows.minutes is not None
     step = usual(gaps)
     return bool(step <= LONGEST_MINUTES and gaps.min() == step and np.mean(gaps == step) >= _EVEN_SHARE)
 
 
-def _degrees_of(name: str, plain: Plain, column: NamedColumn) -> str:
+def _stated_degrees(name: str, plain: Plain) -> str:
     in_cells = (temperature_unit_in(text) for text in plain.units if is_only_a_unit(text))
-    if stated := split_degrees(name)[1] or next(filter(None, in_cells), ""):
-        return stated
+    return split_degrees(name)[1] or next(filter(None, in_cells), "")
+
+
+def _likely_degrees(name: str, plain: Plain, column: NamedColumn) -> str:
     as_c, as_f = (_outside(to_celsius(plain.rows.values, unit), column) for unit in "CF")
     if as_c > _FAR_OUTSIDE_C > as_f:
         plain.report.assume(f"{quoted(name)} names no unit, and is read as °F, which alone fits its limits.")
@@ -120,7 +130,7 @@ def _degrees_of(name: str, plain: Plain, column: NamedColumn) -> str:
     return "C"
 
 
-def _outside(values: np.ndarray, column: NamedColumn) -> float:
+def _outside(values: Floats, column: NamedColumn) -> float:
     """Return how far their median lies beyond the column's bounds."""
     if column.bounds is None or np.isnan(values).all():
         return 0

@@ -60,7 +60,7 @@ def _week(building: Building, tariff: Tariff, focus: Focus) -> dict[str, Any]:
     assert prices is not None
     known = prices[~np.isnan(prices)]
     figures = [
-        (name, _price(float(summary(known)), tariff.currency) if len(known) else UNKNOWN, "Per kWh")
+        (name, _price(float(f"{summary(known):.4g}"), tariff.currency) if len(known) else UNKNOWN, "Per kWh")
         for name, summary in (("Lowest", np.min), ("Mean", np.mean), ("Highest", np.max))
     ]
     figures.append(("Priced", f"{100 * len(known) // grid.count}%", f"Of these {_DAYS_SHOWN} days"))

@@ -17,6 +17,8 @@ from buildings.metering.limits import MAX_CHANNELS
 from forecasting.series.grid import Ints
 
 MIXED_SHARE = 0.2  # With fewer repeated times than this, rows are repeats or autumn's hour, not other series.
+# A building management system logs each of its points when it changes, so their times seldom meet.
+_POINT_HEADERS = ("point", "point name", "object name", "tag name", "variable")
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,8 @@ def _always_divides(tag: Tag, wanted: str) -> bool:
         return False
     if words.UNIT(tag.header) or all(map(is_only_a_unit, texts)):
         return len(set(map(words.fold, texts))) > 1
+    if words.fold(tag.header) in _POINT_HEADERS:
+        return True
     if wanted and words.fold(wanted) in map(words.fold, texts):
         return True
     return (

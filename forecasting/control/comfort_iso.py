@@ -1,7 +1,7 @@
 """Making a comfort table. Importing this takes 200 MB and many seconds, so no long-lived process may."""
 
 import numpy as np
-from pythermalcomfort.models import pmv_ppd_iso  # type: ignore[import-untyped]
+from pythermalcomfort.models import pmv_ppd_iso
 
 from forecasting.control.comfort import ComfortTable, Conditions
 

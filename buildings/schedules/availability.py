@@ -1,5 +1,6 @@
 """Applying a building's resource rules, hours and outages to its load."""
 
+from datetime import datetime
 from functools import cached_property
 
 from django.db.models import QuerySet
@@ -7,12 +8,18 @@ from django.db.models import QuerySet
 from buildings.metering.models import Exclusion, Meter
 from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building, Resource
-from forecasting.capacity.availability import share_out_kw, within_hours
+from buildings.schedules.advised import Shed, shed_of
+from forecasting.capacity.availability import Rule, SetPointShed, share_out_kw, within_hours
 from forecasting.series.grid import Flags, Floats, Grid, Period
 
 
 def active_resources(building: Building) -> QuerySet[Resource]:
-    return building.resources.filter(retired_at=None).select_related("programme").prefetch_related("outages")
+    active = building.resources.filter(retired_at=None)
+    return active.select_related("programme", "advised").prefetch_related("outages")
+
+
+def is_advised(resource: Resource) -> bool:
+    return hasattr(resource, "advised")
 
 
 def callable_in(grid: Grid, resource: Resource, timezone: str, building_outages: list[Period]) -> Flags:
@@ -31,22 +38,42 @@ class Availability:
         self._building_outages = list(outages.values_list("start", "end"))
         self._callable_on: dict[Grid, list[Flags]] = {}
 
-    def by_resource(self, grid: Grid, total_kw: Floats, flexible_kw: Floats) -> dict[int, Floats]:
+    def shed(self, grid: Grid, known_at: datetime | None = None) -> Shed | None:
+        """Return None where no resource rests on the advised shed."""
+        return shed_of(self._building, grid, known_at) if any(map(is_advised, self.resources)) else None
+
+    def by_resource(
+        self, grid: Grid, total_kw: Floats, flexible_kw: Floats, shed_kw: Floats | None = None
+    ) -> dict[int, Floats]:
+        """The advised shed is by default the last word on each interval."""
+        if shed_kw is None and (shed := self.shed(grid)):
+            shed_kw = shed.kw
         if grid not in self._callable_on:
             self._callable_on[grid] = [
                 callable_in(grid, resource, self._timezone, self._building_outages)
                 for resource in self.resources
             ]
         offers = list(
-            zip([resource.rule for resource in self.resources], self._callable_on[grid], strict=True)
+            zip(
+                [_rule(resource, shed_kw) for resource in self.resources],
+                self._callable_on[grid],
+                strict=True,
+            )
         )
         shares_kw = share_out_kw(offers, total_kw, flexible_kw)
         return {resource.pk: kw for resource, kw in zip(self.resources, shares_kw, strict=True)}
 
     def is_estimated(self, resource: Resource) -> bool:
-        return resource.kind == Resource.Kind.FLEXIBLE_LOAD and self._has_only_an_estimate
+        is_flexible = resource.kind == Resource.Kind.FLEXIBLE_LOAD
+        return is_advised(resource) or (is_flexible and self._has_only_an_estimate)
 
     @cached_property
     def _has_only_an_estimate(self) -> bool:
         meter = meters_of(self._building).get(Meter.Kind.FLEXIBLE)
         return meter is not None and meter.is_estimate
+
+
+def _rule(resource: Resource, shed_kw: Floats | None) -> Rule:
+    if shed_kw is not None and is_advised(resource):
+        return SetPointShed(resource.share_pct / 100, shed_kw)
+    return resource.rule

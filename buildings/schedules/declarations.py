@@ -16,7 +16,7 @@ def building_of(declaration: Declaration) -> Building:
 
 
 @transaction.atomic
-def declare(declaration: Declaration, *, by: User, now: datetime) -> None:
+def declare(declaration: Declaration, *, by: User | None, now: datetime) -> None:
     declaration.declared_by = by
     declaration.save()
     request_plan(building_of(declaration), now)

@@ -33,7 +33,7 @@ def write_draft(
     if schedule.pk and (schedule.is_frozen or schedule.closed_at or origin < schedule.origin <= gate_at):
         return
     grid = resource.programme.grid_of(day, building)
-    prospect = prospect_of(resource, grid, forecasts, availability)
+    prospect = prospect_of(resource, grid, forecasts, availability, at_gate=closed_at is not None)
     # After a change of time zone, a closed neighbour may already cover some of this day.
     closed = resource.schedules.exclude(closed_at=None, frozen_at=None)
     periods = closed.filter(start__lt=grid.end, end__gt=grid.start).values_list("start", "end")

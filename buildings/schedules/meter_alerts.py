@@ -10,7 +10,7 @@ from buildings.alerts.models import Alert
 from buildings.metering.models import LOAD_KINDS, Meter
 from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building, Resource
-from buildings.schedules.availability import active_resources
+from buildings.schedules.availability import active_resources, is_advised
 from forecasting.series.faults import MeterFault
 from forecasting.series.intervals import IntervalSeries
 
@@ -22,7 +22,9 @@ _FAULT_CAUSES = {
 
 def watched_meters(meters: Iterable[Meter], resources: Iterable[Resource]) -> list[Meter]:
     """Return the meters that a promise depends on."""
-    uses_flexible = any(resource.kind == Resource.Kind.FLEXIBLE_LOAD for resource in resources)
+    uses_flexible = any(
+        each.kind == Resource.Kind.FLEXIBLE_LOAD and not is_advised(each) for each in resources
+    )
     return [meter for meter in meters if meter.kind in (LOAD_KINDS if uses_flexible else [Meter.Kind.TOTAL])]
 
 

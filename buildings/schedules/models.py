@@ -158,3 +158,34 @@ class Outlook(models.Model):
     @property
     def grid(self) -> Grid:
         return Grid(self.origin, 60, len(self.expected_kw))
+
+
+class AdvisedResource(models.Model):
+    """Marks a flexible load as being what set points can shed, in place of a meter's reading."""
+
+    resource = models.OneToOneField(Resource, models.CASCADE, primary_key=True, related_name="advised")
+
+    def __str__(self) -> str:
+        return f"{self.resource}, as advised"
+
+
+class AdvisedShed(models.Model):
+    """What the advisor said could be shed in each hour ahead. Never changed, so a gate sees what was known then."""
+
+    building = models.ForeignKey(Building, models.CASCADE, related_name="advised_sheds", db_index=False)
+    made_at = models.DateTimeField()
+    start = models.DateTimeField()
+    kw = PackedArrayField()
+    error_kw = models.FloatField()  # The model's, on days that it had not seen.
+    reason = models.TextField(blank=True)  # Why it is all 0.
+
+    class Meta:
+        ordering = ["made_at", "pk"]
+        indexes = [models.Index(fields=["building", "made_at"])]
+
+    def __str__(self) -> str:
+        return f"Advised shed of {self.building} from {self.start}"
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(self.start, 60, len(self.kw))

@@ -40,7 +40,10 @@ def make_outlooks(building: Building, now: datetime) -> list[Outlook]:
     grid = Grid.spanning(origin, min(local_midnight(last_day + _DAY, zone), origin + MAX_HORIZON), 60)
     request = Request(origin, origin, grid.end, at_gate=False)
     forecasts = BuildingForecasts(building, [request], grid.minutes, now)[request]
-    prospects = {each: prospect_of(each, grid, forecasts, availability) for each in availability.resources}
+    prospects = {
+        each: prospect_of(each, grid, forecasts, availability, at_gate=False)
+        for each in availability.resources
+    }
     return [
         Outlook(
             building=building,

@@ -9,14 +9,15 @@ import numpy as np
 from buildings.forecasts.runs import Forecasts
 from buildings.metering.models import LOAD_KINDS, Meter
 from buildings.portfolio.models import Resource
-from buildings.schedules.availability import Availability
+from buildings.schedules.advised import Shed
+from buildings.schedules.availability import Availability, is_advised
 from forecasting.capacity.regridding import regridded
 from forecasting.load.bands import ERROR_DAYS
 from forecasting.load.forecaster import LoadForecast
 from forecasting.series.grid import Floats, Grid
 from forecasting.series.intervals import IntervalSeries
 
-NO_MODEL = "none"
+NO_MODEL, ADVISOR = "none", "advisor"
 _FORMAT_VERSION = 1
 _HEADER = struct.Struct("<Bd")  # The version, and the kW that a stored 1 stands for.
 
@@ -33,12 +34,20 @@ class Prospect:
     caveat: str
 
 
-def prospect_of(resource: Resource, grid: Grid, forecasts: Forecasts, availability: Availability) -> Prospect:
+def prospect_of(
+    resource: Resource, grid: Grid, forecasts: Forecasts, availability: Availability, *, at_gate: bool = True
+) -> Prospect:
+    """At a gate, the advised shed is the one that was known at the forecast's origin. Otherwise it is the newest."""
+    shed = availability.shed(grid, forecasts[Meter.Kind.TOTAL].origin if at_gate else None)
     loads_kw = {kind: _loads_kw(forecasts.get(kind), grid) for kind in LOAD_KINDS}
-    kw = availability.by_resource(grid, loads_kw[Meter.Kind.TOTAL], loads_kw[Meter.Kind.FLEXIBLE])[
-        resource.pk
-    ]
+    total_kw, flexible_kw = loads_kw[Meter.Kind.TOTAL], loads_kw[Meter.Kind.FLEXIBLE]
+    kw = availability.by_resource(grid, total_kw, flexible_kw, _sheds_kw(shed) if shed else None)[resource.pk]
     low_kw, expected_kw, high_kw = kw[:3]
+    if shed and is_advised(resource):
+        # No meter shows what could have been shed, so there are no past errors to pool.
+        reason = shed.reason or ("The advisor had no figure yet." if np.isnan(shed.kw).any() else "")
+        caveat = reason and f"Nothing is promised without advice. {reason}"
+        return Prospect(np.nan_to_num(low_kw), expected_kw, high_kw, None, ADVISOR, caveat)
     kind = Meter.Kind.FLEXIBLE if resource.kind == Resource.Kind.FLEXIBLE_LOAD else Meter.Kind.TOTAL
     forecast = forecasts.get(kind)
     if forecast is None:
@@ -79,3 +88,8 @@ def _loads_kw(forecast: LoadForecast | None, grid: Grid) -> Floats:
         for kw in (forecast.p10_kw, forecast.kw, forecast.p90_kw)
     ]
     return np.vstack([*band_kw, band_kw[1] + regridded(forecast.past_errors_kw, forecast.grid, grid)])
+
+
+def _sheds_kw(shed: Shed) -> Floats:
+    """Return the same rows as `_loads_kw`."""
+    return np.vstack([shed.kw - shed.margin_kw, shed.kw, shed.kw + shed.margin_kw, *[shed.kw] * ERROR_DAYS])

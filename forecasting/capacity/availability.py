@@ -38,7 +38,18 @@ class FirmServiceLevel:
         return np.maximum(total_kw - self.level_kw, 0)
 
 
-Rule = OnSiteSupply | FlexibleLoad | FirmServiceLevel
+@dataclass(frozen=True, eq=False)
+class SetPointShed:
+    """A share of what set points can shed, which a model has worked out for each interval."""
+
+    share: float
+    shed_kw: Floats
+
+    def available_kw(self, total_kw: Floats, flexible_kw: Floats) -> Floats:
+        return np.minimum(self.share * np.maximum(self.shed_kw, 0), np.maximum(total_kw, 0))
+
+
+Rule = OnSiteSupply | FlexibleLoad | FirmServiceLevel | SetPointShed
 
 
 def sustainable_kw(rated_kw: float | None, stored_kwh: float | None, call_minutes: int) -> float:
@@ -52,16 +63,19 @@ def share_out_kw(offers: Sequence[tuple[Rule, Flags]], total_kw: Floats, flexibl
 
     Earlier resources are served first, so that together they never exceed the load.
     """
-    spare_total_kw, spare_flexible_kw = np.maximum(total_kw, 0), np.maximum(flexible_kw, 0)
+    spare_total_kw, turned_down_kw = np.maximum(total_kw, 0), np.zeros_like(total_kw)
     shares_kw = []
     for rule, callable_now in offers:
         kw = rule.available_kw(total_kw, flexible_kw)
         # A sub-meter still counts while the main meter is silent.
         kw = np.where(spare_total_kw < kw, spare_total_kw, kw)
         kw = np.where(callable_now, kw, 0.0)
-        if isinstance(rule, FlexibleLoad):
-            kw = np.where(spare_flexible_kw < kw, spare_flexible_kw, kw)
-            spare_flexible_kw = spare_flexible_kw - np.nan_to_num(kw)
+        if isinstance(rule, FlexibleLoad | SetPointShed):
+            # Set points act on the plant that a flexible load meters, so neither counts the other's kW again.
+            whole_kw = rule.shed_kw if isinstance(rule, SetPointShed) else flexible_kw
+            spare_kw = np.maximum(whole_kw - turned_down_kw, 0)
+            kw = np.where(spare_kw < kw, spare_kw, kw)
+            turned_down_kw = turned_down_kw + np.nan_to_num(kw)
         spare_total_kw = spare_total_kw - np.nan_to_num(kw)
         shares_kw.append(kw)
     return shares_kw

@@ -24,6 +24,7 @@ from forecasting.series.grid import floor_to_interval, local_day, local_time
 _HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 _PAST = ((11, Event.Kind.TEST), (7, Event.Kind.REGULAR), (3, Event.Kind.REGULAR))  # Days ago.
 _PEAK = time(17)
+_ADVISED_FOR = 4 * _DAY  # Advising the earlier events too would slow the start.
 _NOTICE = 5 * _HOUR
 _CALLED_SHARE = 0.3  # Of the nomination.
 _DECLINES_EVERY = 7  # Calls.
@@ -31,10 +32,16 @@ _DECLINES_EVERY = 7  # Calls.
 
 def stage_events(now: datetime) -> None:
     """See to it that there are past events, one that is running and one to come."""
+    from buildings.demo.advice import (
+        follow_advice,
+    )  # It fits a model, and the urgent worker imports this module.
+
     for order in _missing(now):
         with transaction.atomic():
             event = _called(order, order.start - _NOTICE)
             for call in event.calls.taking_part().select_related("building") if event else ():
+                if call.building.site == OWNED_SITES[0] and now - order.start < _ADVISED_FOR:
+                    follow_advice(call, now)
                 send_again(call.building, call.event.ramp_start, call.event.recovery_end, now)
                 monitor_building(call.building, since=call.event.ramp_start, now=now)
     keep_one_coming(now)

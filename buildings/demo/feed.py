@@ -7,7 +7,9 @@ from itertools import count
 from django.db import transaction
 
 from buildings.demo import troubles
+from buildings.demo.fittings import RESPONSIVE_SITES, fit_out
 from buildings.demo.loads import simulate
+from buildings.demo.plant import with_plant
 from buildings.demo.responses import responding
 from buildings.demo.sites import ESTABLISHED, Site, newcomer
 from buildings.metering.models import Meter
@@ -40,7 +42,9 @@ def deliveries_due(now: datetime) -> list[Delivery]:
 @transaction.atomic
 def deliver(delivery: Delivery, now: datetime, *, notify: bool = True) -> Change:
     building = Building.objects.filter(site=delivery.site.site).first() or _enrol(delivery.site, now)
-    return store_readings(building, delivery.channels, now=now, notify=notify)
+    return store_readings(
+        building, with_plant(delivery.site, building, delivery.channels, now), now=now, notify=notify
+    )
 
 
 def send_again(building: Building, start: datetime, end: datetime, now: datetime) -> None:
@@ -49,7 +53,9 @@ def send_again(building: Building, start: datetime, end: datetime, now: datetime
     sent_until = building.meters.filter(kind=Meter.Kind.TOTAL).values_list("readings_end", flat=True).first()
     if site and sent_until and start < sent_until:
         grid = Grid.spanning(floor_to_interval(start, 60, "UTC"), min(end, sent_until), site.minutes)
-        store_readings(building, _readings(site, grid, now), now=now, notify=False)
+        store_readings(
+            building, with_plant(site, building, _readings(site, grid, now), now), now=now, notify=False
+        )
 
 
 def _newcomers(meters: dict[str, Meter], now: datetime) -> list[Site]:
@@ -77,7 +83,8 @@ def _unsent(site: Site, meter: Meter | None, now: datetime) -> Channels:
 
 
 def _readings(site: Site, grid: Grid, now: datetime) -> Channels:
-    return responding(site, grid, simulate(site, grid, troubles.broken_down(site, grid, now)))
+    channels = simulate(site, grid, troubles.broken_down(site, grid, now))
+    return channels if site.site in RESPONSIVE_SITES else responding(site, grid, channels)
 
 
 def _enrol(site: Site, now: datetime) -> Building:
@@ -97,4 +104,5 @@ def _enrol(site: Site, now: datetime) -> Building:
         building.resources.create(programme=Programme.default(), reviewed_at=reviewed_at, **fields)
     for name, rated_kw in site.appliances:
         building.appliances.create(name=name, rated_kw=rated_kw)
+    fit_out(site, building, now)
     return building

@@ -1,7 +1,7 @@
 from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 
-from portal.api import alerts, buildings, events, meters, readings, schedules
+from portal.api import advice, alerts, buildings, events, meters, readings, schedules
 
 app_name = "api"
 urlpatterns = [
@@ -11,6 +11,7 @@ urlpatterns = [
     path("buildings/<str:site>/readings/batches/", readings.Batches.as_view(), name="batches"),
     path("buildings/<str:site>/meters/", meters.Meters.as_view(), name="meters"),
     path("buildings/<str:site>/schedule/", schedules.BuildingSchedule.as_view(), name="schedule"),
+    path("buildings/<str:site>/advice/", advice.BuildingAdvice.as_view(), name="advice"),
     path("portfolio/schedule/", schedules.PortfolioSchedule.as_view(), name="portfolio-schedule"),
     path("alerts/", alerts.AlertList.as_view(), name="alerts"),
     path("events/", events.EventList.as_view(), name="events"),

@@ -10,6 +10,8 @@ from django.utils.html import format_html
 from buildings.portfolio.models import Appliance, Building, PortfolioSettings, Programme, Resource
 from buildings.portfolio.models.resources import every_weekday
 from buildings.portfolio.validators import timezone_names
+from buildings.schedules.availability import is_advised
+from buildings.schedules.resources import mark_advised
 from forecasting.series.calendars import check_region, countries, subdivision_code
 
 _MAX_SHEET_BYTES = 10_000_000
@@ -103,6 +105,12 @@ class ResourceForm(_InBuildingForm):
         initial=every_weekday,
         widget=forms.CheckboxSelectMultiple,
     )
+    follows_advice = forms.BooleanField(
+        label="Use what the advisor says can be shed, in place of a meter",
+        required=False,
+        widget=forms.CheckboxInput({"data-shown-when": "kind=flexible_load"}),
+        help_text="An estimate from the building's controls, within its comfort limits. The share applies to it.",
+    )
 
     class Meta:
         model = Resource
@@ -111,6 +119,7 @@ class ResourceForm(_InBuildingForm):
             "name",
             "programme",
             "kind",
+            "follows_advice",
             *_KINDS_THAT_USE,
             "weekdays",
             "available_from",
@@ -122,6 +131,24 @@ class ResourceForm(_InBuildingForm):
             name: forms.NumberInput({"data-shown-when": f"kind={kinds}"})
             for name, kinds in _KINDS_THAT_USE.items()
         }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["follows_advice"] = is_advised(self.instance)
+
+    def clean(self) -> None:
+        super().clean()
+        fields = self.cleaned_data
+        wanted = fields["follows_advice"] and fields.get("kind") == Resource.Kind.FLEXIBLE_LOAD
+        if wanted and "building" in fields and not fields["building"].controls.exists():
+            self.add_error(
+                "follows_advice", "The building has no controls. Declare them on its Controls tab."
+            )
+        if wanted and fields.get("floor_kw"):
+            self.add_error(
+                "floor_kw", "The advised shed has no floor: the comfort limits take its place. Enter 0."
+            )
+        mark_advised(self.instance, wanted)
 
 
 class ApplianceForm(_InBuildingForm):

@@ -13,7 +13,16 @@ from portal.ui.tables import Column
 
 # One tone for each status word, on every page. Any other word is neutral.
 _TONES = {
-    "bad": ("shortfall", "failed", "open", "under-delivery", "uncovered event", "declined", "short"),
+    "bad": (
+        "shortfall",
+        "failed",
+        "open",
+        "under-delivery",
+        "uncovered event",
+        "declined",
+        "short",
+        "beyond limits",
+    ),
     "warn": (
         "silent meter",
         "stuck meter",
@@ -24,6 +33,10 @@ _TONES = {
         "below schedule",
         "outage",
         "no answer yet",
+        "stale",
+        "too little",
+        "needs test days",
+        "no advice",
     ),
     "good": (
         "on schedule",
@@ -35,6 +48,9 @@ _TONES = {
         "reporting",
         "accepted",
         "on target",
+        "within limits",
+        "enough",
+        "ready",
     ),
     "info": (
         "surplus",
@@ -47,6 +63,7 @@ _TONES = {
         "coming",
         "recovering",
         "proposed",
+        "ramping",
     ),
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words}

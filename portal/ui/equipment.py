@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from buildings.metering.models import Meter
 from buildings.portfolio.models import Appliance, Resource
+from buildings.schedules.availability import is_advised
 from portal.ui import cells
 from portal.ui.formatting import number, power
 from portal.ui.tables import Column, Table
@@ -30,7 +31,7 @@ def resource_table(resources: QuerySet[Resource], *, editable: bool, with_buildi
     flexible = Meter.objects.filter(
         building=OuterRef("building"), kind=Meter.Kind.FLEXIBLE, readings_end__isnull=False
     )
-    rows = resources.select_related("building", "programme").order_by("building__name", "pk")
+    rows = resources.select_related("building", "programme", "advised").order_by("building__name", "pk")
     rows = rows.annotate(
         has_sub_meter=Exists(flexible.filter(is_estimate=False)),
         has_estimate=Exists(flexible.filter(is_estimate=True)),
@@ -59,12 +60,14 @@ def _status(resource: Resource) -> str:
 
 
 def _badges(resource: Any) -> str:
-    is_estimated = _basis(resource) and resource.has_estimate
+    is_estimated = _basis(resource) and (resource.has_estimate or is_advised(resource))
     return cells.badges([_status(resource), *(["estimated"] if is_estimated else [])])
 
 
 def _basis(resource: Any) -> str:
     """Say what a flexible load without a sub-meter rests on. The row carries the table's annotations."""
+    if is_advised(resource) and not resource.retired_at:
+        return "Not metered: 0 at hours and in weather in which the controls have not been tried."
     if resource.kind != Resource.Kind.FLEXIBLE_LOAD or resource.retired_at or resource.has_sub_meter:
         return ""
     if resource.has_estimate:
@@ -73,6 +76,8 @@ def _basis(resource: Any) -> str:
 
 
 def _rule(resource: Resource) -> str:
+    if is_advised(resource):
+        return f"Sheds {resource.share_pct:g}% of what the advisor says its set points can"
     if resource.kind == Resource.Kind.FLEXIBLE_LOAD:
         floor = f", down to {power(resource.floor_kw)}" if resource.floor_kw else ""
         return f"Sheds {resource.share_pct:g}% of flexible load{floor}"

@@ -34,6 +34,7 @@ MENU = [
     Destination("Schedule", "schedule", "schedule", may_operate, ("schedule",)),
     Destination("Nominations", "nominations", "nominations", may_operate, ("nomination",)),
     Destination("Events", "events", "events", also=("event", "call")),
+    Destination("Advice", "advice", "advice", also=("advice",)),
     Destination("Earnings", "earnings", "earnings", also=("statement", "programme")),
     Destination("Alerts", "alerts", "alerts", also=("alert",)),
     Destination("Models", "models", "models", may_operate, ("model-",)),
@@ -48,6 +49,9 @@ TABS = {
         Destination("Resources", "building-resources"),
         Destination("Events", "building-events"),
         Destination("Baselines", "building-baselines"),
+        Destination("Advice", "building-advice", also=("building-advice",)),
+        Destination("Controls", "building-controls"),
+        Destination("Tariff", "building-tariff"),
     ],
     "admin": [
         Destination("Buildings", "admin-buildings"),

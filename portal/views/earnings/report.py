@@ -11,8 +11,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from buildings.advice.models import Recommendation
 from buildings.events.visibility import visible_events
-from buildings.portfolio.access import Visitor, may_operate
+from buildings.portfolio.access import Visitor, may_operate, visible
 from buildings.settlements import wording
 from buildings.settlements.models import Delivery, Settlement
 from buildings.settlements.reading import Reasons, visible_deliveries, visible_statements
@@ -24,6 +25,7 @@ from portal.ui.money import money
 from portal.ui.query import asked_text
 from portal.ui.responses import page
 from portal.ui.tables import Table
+from portal.views.advice import record
 from portal.views.earnings import common, report_tables
 from portal.views.earnings.versions import version_table
 
@@ -58,12 +60,16 @@ def event_report(request: HttpRequest, pk: int) -> HttpResponse:
     about = common.fixed_columns(
         event=event.pk, version=shown.version, status=shown.status, labels=", ".join(labels)
     )
+    advised = visible(Recommendation.objects.filter(call__event=event), user)
     tables = {
         "delivery": report_tables.delivery_table(shown, deliveries, about),
         "money": report_tables.money_table(shown, deliveries, about),
         "totals": report_tables.total_table(shown, about) if whole and len(own) != 1 else None,
         "intervals": report_tables.interval_table(own, event.timezone, about),
         "days": report_tables.day_table(own),
+        "advice": record.record_table(
+            advised.filter(building=chosen.building) if chosen else advised, event.timezone
+        ),
         "versions": _version_table(versions, of_event, user, chosen, is_whole=bool(whole)),
     }
     notes = [(each.building, note) for each in own for note in each.notes]
@@ -88,6 +94,7 @@ def event_report(request: HttpRequest, pk: int) -> HttpResponse:
         ),
         "gaps": gaps[:_NOTES_NAMED],
         "more_gap_count": len(gaps[_NOTES_NAMED:]),
+        "advice_note": record.NOTE,
         "missing_rule": wording.MISSING_RULE,
         "notes": notes[:_NOTES_NAMED],
         "more_note_count": len(notes[_NOTES_NAMED:]),

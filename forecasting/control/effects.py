@@ -15,6 +15,7 @@ from forecasting.series.grid import Floats
 _ROUNDS = 4
 # Full whitening would rest on the first minutes after each move, where a linear model is least right.
 _CAUTION = 1.5
+_MOST_BY_STRAIN = 0.7
 _PIECES_A_SIDE = 3
 _FLATTEST = 0.15  # Of a straight curve's slope, so that every curve can be read backwards.
 
@@ -31,13 +32,13 @@ class Effects:
     def fit(cls, sample: Sample, kw: Floats, curves: list[Curve], whitener: Whitener) -> Self:
         """Each part is fitted given the others, in turn."""
         strain = _strain(sample, sample.normal(kw, ~sample.active))
-        effects = cls(curves, strain, np.zeros(2 * len(curves)), whitener, np.ones(len(whitener.kept)))
+        effects = cls(curves, strain, np.zeros((2, 2 * len(curves))), whitener, np.ones(len(whitener.kept)))
         for _ in range(_ROUNDS):
             effects = effects._refined(sample, kw)
         return effects
 
     def strengths(self, sample: Sample) -> Floats:
-        return 1 + self.strain.of(sample.columns)[:, None] * self.by_strain
+        return 1 + self.strain.of(sample.columns) @ self.by_strain
 
     def _refined(self, sample: Sample, kw: Floats) -> Self:
         terms, strengths = sample.terms(self.curves), self.strengths(sample)[:, :, None]
@@ -55,15 +56,17 @@ class Effects:
         changes = ridge(white_kw, new_kw, weights, strength=doubt)
         factors = np.split(1 + changes, np.cumsum([each.shape[1] for each in pieces_kw])[:-1])
 
-        strained_kw = whitener((overall * terms).sum(axis=2) * self.strain.of(sample.columns)[:, None])
-        unstrained_kw = new_kw - white_kw @ changes + strained_kw @ self.by_strain
+        average_kw = (overall * terms).sum(axis=2)
+        strained_kw = whitener(
+            np.hstack([average_kw * each[:, None] for each in self.strain.of(sample.columns).T])
+        )
+        unstrained_kw = new_kw - white_kw @ changes + strained_kw @ self.by_strain.ravel()
+        by_strain = shrunk_slopes(strained_kw, unstrained_kw, weights, sample.days[whitener.kept])
         return replace(
             self,
             curves=[_stretched(*pair) for pair in zip(self.curves, factors, strict=True)],
             strain=_strain(sample, sample.normal(kw - (overall * strengths * terms).sum(axis=(1, 2)))),
-            by_strain=shrunk_slopes(strained_kw, unstrained_kw, weights, sample.days[whitener.kept]).clip(
-                -0.5, 0.5
-            ),
+            by_strain=by_strain.reshape(self.by_strain.shape).clip(-_MOST_BY_STRAIN, _MOST_BY_STRAIN),
             whitener=whitener,
             weights=weights,
         )
@@ -97,12 +100,15 @@ def straight_curve(habits: Habits, values: Floats, usual: Floats, at: int) -> Cu
 
 
 def _strain(sample: Sample, normal: Floats) -> Strain:
-    coefficients = np.where(np.arange(len(normal)) < sample.slot_count, 0, normal)
-    kw = (sample.columns @ coefficients)[sample.active]
-    # Where weather hardly matters to the load, its wobble must not be taken for strain.
-    spread_kw = max(kw.std(), 0.02 * np.abs(normal[: sample.slot_count]).max(), 1e-9)
-    scaled = (kw - kw.mean()) / spread_kw
-    return Strain(coefficients / spread_kw, kw.mean() / spread_kw, (scaled.min(), scaled.max()))
+    is_slot = np.arange(len(normal)) < sample.slot_count
+    coefficients = np.column_stack([normal * ~is_slot, normal * is_slot])
+    kw = (sample.columns @ coefficients)[sample.moved]
+    # Where either hardly matters to the load, its wobble must not be taken for strain.
+    spreads_kw = np.maximum(kw.std(axis=0), 0.02 * np.abs(normal[is_slot]).max() + 1e-9)
+    scaled = (kw - kw.mean(axis=0)) / spreads_kw
+    return Strain(
+        coefficients / spreads_kw, kw.mean(axis=0) / spreads_kw, (scaled.min(axis=0), scaled.max(axis=0))
+    )
 
 
 def _of_pieces(sample: Sample, curves: list[Curve], at: int, coefficients: Floats) -> Floats:

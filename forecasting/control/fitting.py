@@ -18,7 +18,7 @@ from forecasting.control.sample import ACTIVE_LEVEL, Sample, chosen_rows, usable
 from forecasting.control.trees import ModelTrees
 from forecasting.series.grid import Floats
 
-_LEAST_SPREAD, _MOST_SPREAD = 0.03, 0.5
+_LEAST_SPREAD, _MOST_SPREAD = 0.05, 0.5
 _LEAST_ZONE_SHARE = 0.5
 
 Grow = Callable[[Rows], ModelTrees]
@@ -79,7 +79,9 @@ def _power(sample: Sample, kw: Floats, effects: Effects, grow: Grow) -> tuple[Re
     strengths = np.maximum(strengths + trees.coefficients_at(sample.disturbances), 0)
     normal_kw = kw - (average_kw * strengths).sum(axis=1)
     normal = sample.normal(normal_kw)
-    noise = _noise(sample, normal_kw - sample.columns @ normal, average_kw, strengths, whitener)
+    noise = _noise(
+        sample, normal_kw - sample.columns @ normal, average_kw * strengths, effects.by_strain[0], whitener
+    )
     return Response(normal, None, overall, effects.by_strain, trees), noise
 
 
@@ -101,7 +103,7 @@ def _zones(sample: Sample, zones_c: Floats, terms: Floats) -> list[Response | No
             normal_c = zone_c - average_c.sum(axis=1)
             trees = _trees(own, normal_c, average_c, errors_c[:, at], whitener, cart_with_linear_leaves)
             normal = own.normal(normal_c - (average_c * trees.coefficients_at(own.disturbances)).sum(axis=1))
-            no_strain = np.zeros(terms.shape[1])
+            no_strain = np.zeros((2, terms.shape[1]))
             responses[zone] = Response(normal, own.usual_range(zone_c), overall[..., at], no_strain, trees)
     return responses
 
@@ -117,19 +119,26 @@ def _trees(
 
 
 def _noise(
-    sample: Sample, errors_kw: Floats, average_kw: Floats, strengths: Floats, whitener: Whitener
+    sample: Sample, errors_kw: Floats, effects_kw: Floats, by_weather: Floats, whitener: Whitener
 ) -> Noise:
     """Fit each lever's strength day by day, and take what chance does not explain of their differences."""
     whitener = whitener.refitted(errors_kw, sample.active)
     new_kw, days, active = whitener(errors_kw), sample.days[whitener.kept], sample.active[whitener.kept]
     roots = np.sqrt(robust_weights(new_kw, active))
-    new_kw, white_kw = new_kw * roots, whitener(average_kw * strengths) * roots[:, None]
+    new_kw, white_kw = new_kw * roots, whitener(effects_kw) * roots[:, None]
     variance = float(np.mean(new_kw[active] ** 2)) + 1e-9
-    excess, evidence = np.zeros((2, average_kw.shape[1]))
+    excess, evidence = np.zeros((2, effects_kw.shape[1]))
     for day in np.unique(days):
         seen = (white_kw[days == day] ** 2).sum(axis=0)
         excess += (white_kw[days == day].T @ new_kw[days == day]) ** 2 - variance * seen
         evidence += seen**2
     # A lever that depends on the weather depends on it in ways that the model has missed, too.
-    variances = np.maximum(excess, 0) / (evidence + 1e-12) + strengths[sample.active].var(axis=0)
-    return Noise(whitener.taps, variance**0.5, np.clip(np.sqrt(variances), _LEAST_SPREAD, _MOST_SPREAD))
+    variances = np.maximum(excess, 0) / (evidence + 1e-12) + (2 * by_weather) ** 2
+    # Most of the variance may lie in a few jumps, which would hide what a calm day shows.
+    typical_kw = min(variance**0.5, 2 * float(np.median(np.abs(new_kw[active]))) + 1e-6)
+    return Noise(
+        whitener.taps,
+        typical_kw,
+        float(errors_kw[sample.active].std()),
+        np.clip(np.sqrt(variances), _LEAST_SPREAD, _MOST_SPREAD),
+    )

@@ -19,14 +19,14 @@ METHODS: tuple[Method, ...] = ("mbcrf", "mbcrt")  # The default first.
 
 @dataclass(frozen=True, eq=False)
 class Strain:
-    """How hard the weather makes the plant work, which scales what a set point can do."""
+    """How hard the weather makes the plant work, and how busy the building is. Both scale what a control can do."""
 
-    coefficients: Floats  # On the design's columns, for a mean of 0 and a spread of 1 while controls moved.
-    mean: float
-    seen: tuple[float, float]
+    coefficients: Floats  # On the design's columns, a column for each, scaled to a spread of about 1.
+    means: Floats
+    seen: tuple[Floats, Floats]  # The least and the most, while controls moved.
 
     def of(self, columns: Floats) -> Floats:
-        return np.clip(columns @ self.coefficients - self.mean, *self.seen)
+        return np.clip(columns @ self.coefficients - self.means, *self.seen)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Response:
     normal: Floats  # On the design's columns.
     usual_range: Floats | None  # A zone's, by slot: a thermostat holds it flat, which no regression would.
     overall: Floats  # By lever and term, on an average day.
-    by_strain: Floats  # By lever: how much stronger each unit of strain makes it.
+    by_strain: Floats  # By kind of strain and lever: how much stronger each unit makes it.
     trees: ModelTrees  # And how much each leaf does.
 
     def normal_at(self, columns: Floats, slots: Ints) -> Floats:
@@ -44,7 +44,7 @@ class Response:
         return values if self.usual_range is None else np.clip(values, *self.usual_range[:, slots])
 
     def coefficients_at(self, disturbances: Floats, strain: Floats) -> Floats:
-        strengths = 1 + strain[:, None] * self.by_strain + self.trees.coefficients_at(disturbances)
+        strengths = 1 + strain @ self.by_strain + self.trees.coefficients_at(disturbances)
         return np.maximum(strengths, 0)[:, :, None] * self.overall
 
 
@@ -54,6 +54,7 @@ class Noise:
 
     whitening: Floats  # The filter that leaves only what is new in each interval's error.
     new_kw: float  # The spread of that.
+    error_kw: float  # The spread of the error itself.
     lever_spreads: Floats  # How much each lever's effect differs from day to day, as a share.
 
 

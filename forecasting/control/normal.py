@@ -11,7 +11,7 @@ from forecasting.series.averages import or_else, ratio
 from forecasting.series.calendars import DayKind
 from forecasting.series.grid import MINUTES_PER_DAY, Floats, Ints
 
-_SLOT_MINUTES = 30
+_SHORTEST_SLOT_MINUTES = 15
 _PIECES = {TEMPERATURE: 5, HEAT_CONTENT: 5}  # Others have two.
 
 
@@ -24,7 +24,7 @@ class Design:
 
     @classmethod
     def learn(cls, history: History, weather: dict[str, Floats], rows: Ints) -> Self:
-        slots, count = slots_of(history)[rows], len(DayKind) * MINUTES_PER_DAY // _SLOT_MINUTES
+        slots, count = slots_of(history)[rows], len(DayKind) * MINUTES_PER_DAY // _slot_minutes(history)
         means_kw = ratio(
             *(np.bincount(slots, each, count).astype(float) for each in (history.kw[rows], None))
         )
@@ -51,4 +51,8 @@ class Design:
 
 
 def slots_of(history: History) -> Ints:
-    return (history.day_kinds * MINUTES_PER_DAY + history.minutes_of_day) // _SLOT_MINUTES
+    return (history.day_kinds * MINUTES_PER_DAY + history.minutes_of_day) // _slot_minutes(history)
+
+
+def _slot_minutes(history: History) -> int:
+    return history.grid.minutes * -(-_SHORTEST_SLOT_MINUTES // history.grid.minutes)

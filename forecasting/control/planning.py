@@ -16,7 +16,7 @@ from forecasting.series.grid import Flags, Floats, Ints, to_minute
 _MOST_KNOTS, _KNOT_MINUTES = 24, 15
 _QUICKEST_RELEASE = 0.6  # Of the recovery: the time that a lever takes to come back from its furthest.
 _CATCH_UP = 0.3  # How far from its target the rest of an event may aim, to make up for the start.
-_MOST_DOUBT = 0.015  # Of the target: the spread that less certain levers may add to the shed.
+_MOST_DOUBT = 0.01  # Of the target: the spread that less certain levers may add to the shed.
 # Costs, in units of all that the levers can shed.
 _DEGREE_BEYOND_LIMIT = 3.0
 _LEAST_POSSIBLE = 0.1

@@ -52,10 +52,10 @@ def robust_weights(errors: Floats, among: Flags) -> Floats:
 
 
 def shrunk_slopes(columns: Floats, values: Floats, weights: Floats, days: Ints) -> Floats:
-    """Return slopes drawn towards 0 by how much the days disagree. One under two standard errors is 0."""
+    """Return slopes drawn towards 0 by how much the days disagree. One within its standard error is 0."""
     weighted = columns * weights[:, None]
     inverse = np.linalg.pinv(weighted.T @ columns, hermitian=True)
     slopes = inverse @ weighted.T @ values
     scores = weighted * (values - columns @ slopes)[:, None]
     by_day = np.array([scores[days == day].sum(axis=0) for day in np.unique(days)]) @ inverse
-    return slopes * np.maximum(1 - 4 * (by_day**2).sum(axis=0) / (slopes**2 + 1e-18), 0)
+    return slopes * np.maximum(1 - (by_day**2).sum(axis=0) / (slopes**2 + 1e-18), 0)

@@ -58,7 +58,7 @@ class Autoregression:
 def inputs_of(terms: Floats, strain: Floats, zones_c: Floats | None = None) -> Floats:
     """Return for each interval but the first the levers' terms and, for the load, the zones' latest rise."""
     flat = np.concatenate([terms[1:], terms[:-1, :, :1]], axis=2).reshape(len(terms) - 1, -1)
-    columns = [flat, flat * strain[:, None]]
+    columns = [flat, *(flat * each[:, None] for each in strain.T)]
     if zones_c is not None and zones_c.shape[1]:
         columns.append(np.diff(np.nan_to_num(zones_c).mean(axis=1))[:, None])
     return np.hstack(columns)
@@ -122,6 +122,7 @@ def _effects(outlook: Outlook, steppers: Sequence[Autoregression | None], values
         if stepper:
             effects[:, output] = stepper.run(ahead.disturbances, zone_inputs, earlier[:, output])
     assert steppers[0]
-    inputs = inputs_of(terms[first - 1 :], ahead.strain, np.vstack([earlier[-1:], effects])[:, 1:])
-    effects[:, 0] = steppers[0].run(ahead.disturbances, inputs, earlier[:, 0])
+    as_today = terms[first - 1 :] * outlook.strengths[:, None]
+    inputs = inputs_of(as_today, ahead.strain, np.vstack([earlier[-1:], effects])[:, 1:])
+    effects[:, 0] = steppers[0].run(ahead.disturbances, inputs, past[:, 0] @ outlook.strengths)
     return effects

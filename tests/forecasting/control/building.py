@@ -37,15 +37,19 @@ class Building:
     hall_c_per_c: float = 0.6
     noise_kw: float = 2.0
     hot_day_gain: float = 0.0  # How much more the water does on a day above 25 °C.
+    evening_share: float = 1.0  # Of the people, and of the lights, from 15:00.
 
     def effect_kw(self, set_points):
         water, lights = (set_points - USUAL).T
         water_kw = self.water_kw_per_c * (water - faded(water, 25, MINUTES) / 3)
-        return self.lights_kw * lights - water_kw * (1 + self.hot_day_gain * (temp_c() > 25))
+        return self.lights_kw * lights * self._busy() - water_kw * (1 + self.hot_day_gain * (temp_c() > 25))
+
+    def _busy(self):
+        return np.where(np.arange(GRID.count) % PER_DAY * MINUTES >= 15 * 60, self.evening_share, 1)
 
     def history(self, set_points):
         hours, rng = np.arange(GRID.count) % PER_DAY * MINUTES / 60, np.random.default_rng(1)
-        normal_kw = 400 + 300 * ((hours >= 7) & (hours < 20)) + 8 * (temp_c() - 20)
+        normal_kw = 400 + 300 * ((hours >= 7) & (hours < 20)) * self._busy() + 8 * (temp_c() - 20)
         hall_c = 23 + self.hall_c_per_c * faded(set_points[:, 0] - USUAL[0], 25, MINUTES)
         zones_c = np.column_stack([hall_c, np.full(GRID.count, 15.0)]) + rng.normal(0, 0.01, (GRID.count, 2))
         kw = normal_kw + self.effect_kw(set_points) + rng.normal(0, self.noise_kw, GRID.count)

@@ -191,3 +191,13 @@ def test_strategies_are_ranked_by_what_they_would_do():
     )
     assert by_name["Water"].outcome.rebound_kw == pytest.approx(27.4, rel=0.25)
     assert by_name["Water, gently back"].outcome.rebound_kw < 15
+
+
+def test_strategies_are_judged_again_by_what_the_meter_has_shown():
+    set_points, advisor = at_rest(), advisor_of()
+    set_points[FIRST:, 1] = 0.6
+    history, dim = Building(lights_kw=100).history(set_points), Strategy("Dim", (Stage(0, {"Lights": 0.6}),))
+
+    (found,) = judge(advisor.model, advisor.steppers, PLANT, history, TIMELINE, [dim], START + HOUR)
+
+    assert found.outcome.shed_kw == pytest.approx(40, rel=0.1)

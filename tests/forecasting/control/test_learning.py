@@ -54,6 +54,14 @@ def test_the_effect_follows_the_weather(method):
     assert found == pytest.approx([-20, -40], rel=0.2)
 
 
+def test_the_effect_follows_how_busy_the_building_is():
+    model = advisor_of("mbcrf", Building(evening_share=0.4)).model
+
+    lights = step_response(model, 1, -0.4, FIRST + 4)[:, 0]
+
+    assert lights[[4, -1]] == pytest.approx([200, 80], rel=0.08)
+
+
 def test_partial_least_squares_recovers_a_leaf_with_alike_inputs():
     terms = np.random.default_rng(0).normal(size=(200, 3)) + np.random.default_rng(1).normal(0, 3, (200, 1))
     with_idle = np.column_stack([terms, np.zeros(200)])

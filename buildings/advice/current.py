@@ -50,7 +50,7 @@ def current_at(building: Building, now: datetime) -> Current:
     if reason := Fit.objects.filter(building=building).values_list("reason", flat=True).first():
         return Current(NONE, f"There is no advice. {reason}")
     if building.calls.taking_part().filter(event__end__gt=now, event__start__lt=now + REACH).exists():
-        return Current(NONE, "The advice for its event is being worked out. Run it as usual until then.")
+        return Current(NONE, "The advice for its event is being worked out.")
     return current
 
 
@@ -61,12 +61,14 @@ def current_of(plans: Iterable[Plan], now: datetime) -> Current:
         return Current(NONE, "No event needs anything of this building. Run it as usual.")
     figures, phase = plan.figures, phase_of(plan, now)
     if figures is None:
-        return Current(NONE, f"There is no advice for this event. {plan.reason}", plan)
+        return Current(
+            NONE, f"There is no advice for this event, so follow your own rule. {plan.reason}", plan
+        )
     staleness = _staleness(plan, figures.minutes, now)
     if phase == COMING:
         return Current(phase, "Run as usual until the ramp begins.", plan, [], plan.ramp_start, staleness)
     if (position := figures.position_at(now)) is None:
-        return Current(NONE, "The plan has run out, and no newer one has been made. Run as usual.", plan)
+        return Current(NONE, "The plan has run out, and no newer one has been made.", plan)
     detail = "Apply these set points now."
     if plan.is_called_off:
         detail = "The call no longer stands as it was. Bring set points back in these stages."

@@ -58,6 +58,7 @@ def request_plans(building: Building, now: datetime) -> None:
 
 def request_renewal(building: Building, now: datetime) -> None:
     """Make again all that rests on the model, the limits or the goal."""
+    building.advice_plans.exclude(call=None).update(curve=[])
     request_plans(building, now)
     if advised_resources(building).exists():
         enqueue(SHED, now=now, building=building)
@@ -123,6 +124,10 @@ def request_due_work(now: datetime) -> None:
     coming = Call.objects.taking_part().filter(event__recovery_end__gt=now, event__start__lt=now + REACH)
     for building in controlled.filter(pk__in=coming.values("building")).exclude(pk__in=stepping):
         enqueue(ADVISE, now=now, building=building, period=hour)
+    # Such as a call that was put off in its ramp, once its set points are back.
+    unplanned = coming.exclude(advice_plan__recovery_end__gt=now)
+    for building in controlled.filter(pk__in=unplanned.values("building")):
+        enqueue(ADVISE, now=now, building=building, period=floor_to_interval(now, 5, "UTC"))
 
     fresh = AdvisedShed.objects.filter(
         Q(made_at__gt=now - _SHED_EVERY) | Q(building__historic_until__isnull=False)

@@ -4,7 +4,7 @@ from datetime import datetime, time, timedelta
 
 from buildings.advice.trials import Wish, offer, take_up
 from buildings.demo.sites import Site
-from buildings.portfolio.models import Building, Programme
+from buildings.portfolio.models import Building, ComfortSettings, Programme
 from buildings.programmes.in_force import terms_on
 from buildings.tariffs.models import Supply, Tariff
 from forecasting.series.grid import MINUTES_PER_DAY, local_day
@@ -16,7 +16,7 @@ ZONE_SET_POINT, CHILLED_WATER, LIGHTING = "zone_set_point_c", "chilled_water_c",
 USUAL = {ZONE_SET_POINT: 22.5, CHILLED_WATER: 6.5, LIGHTING: 100.0}
 OWN_RULE = {ZONE_SET_POINT: 24.0, CHILLED_WATER: 8.0, LIGHTING: 85.0}  # For an event without advice.
 # By column: its name, and how much warmer than the set point it runs when full.
-ZONES = {"north_c": ("North wing", -0.3), "south_c": ("South wing", 0.6), "core_c": ("Core", 0.2)}
+ZONES = {"north_c": ("North wing", -0.3), "south_c": ("South wing", 0.6)}
 
 _CONTROLS = {
     ZONE_SET_POINT: {
@@ -54,6 +54,7 @@ def fit_out(site: Site, building: Building, now: datetime) -> None:
     }
     for column, (name, _) in ZONES.items():
         building.zones.create(column=column, name=name, low_c=20.5, high_c=25.5)
+    ComfortSettings.objects.create(building=building, clothing_clo=0.8)
     Supply.objects.create(building=building, tariff=_tariff(now))
     if site.site in UNTRIED_SITES:
         return

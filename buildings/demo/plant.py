@@ -14,7 +14,7 @@ from buildings.portfolio.models import Building, Control, Zone
 from forecasting.series.grid import Floats, Grid, to_minute
 from forecasting.series.intervals import IntervalSeries
 
-LOGGED_FOR = timedelta(days=43)  # Before the demo first ran.
+_LOGGED_FOR, _UNTRIED_LOGGED_FOR = timedelta(days=43), timedelta(days=14)  # More would slow the start.
 _MEMORY_MINUTES, _FORGOTTEN_MINUTES = 60, 8 * 60  # Of the heat that the fabric stores.
 # Shares of the plant's load for each degree: what lasts, and what is only borrowed from the fabric and paid back.
 _COOLING_SHARES = {ZONE_SET_POINT: (0.07, 0.09), CHILLED_WATER: (0.035, 0.015)}
@@ -49,7 +49,8 @@ def with_plant(site: Site, building: Building, channels: Channels, now: datetime
     for column, (_, gain_c) in fittings.ZONES.items():
         wander_c = 0.06 * drift(f"{site.site}/{column}", grid.start_minutes, 2)
         logged[column] = air_c + gain_c * total.values / site.size_kw + wander_c
-    is_logged = grid.start_minutes >= to_minute(now - LOGGED_FOR)
+    logged_for = _UNTRIED_LOGGED_FOR if site.site in fittings.UNTRIED_SITES else _LOGGED_FOR
+    is_logged = grid.start_minutes >= to_minute(now - logged_for)
     parts: list[Control | Zone] = [*building.controls.all(), *building.zones.all()]
     return {
         **channels,

@@ -42,6 +42,8 @@ class Row:
     def action(self) -> str:
         if self.current.status == COMING:
             return f"Run as usual until {when(local(self.current.valid_until, self.building.timezone))}."
+        if self.current.status == NONE and self.current.plan:
+            return "No advice for its event: follow its own rule."
         return wording.settings(self.current.set_points) or "Run as usual."
 
     @property

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from buildings.advice.models import Recommendation
 from portal.ui import cells
-from portal.ui.formatting import local
+from portal.ui.formatting import UNKNOWN, local
 from portal.ui.tables import Column, Table
 from portal.views.advice.wording import setting, settings
 
@@ -35,6 +35,8 @@ def record_table(recommendations: QuerySet[Recommendation], zone: str) -> Table 
     def applied(row: Recommendation) -> str:
         if is_replaced(row):
             return cells.badge("replaced")
+        if all(point["applied"] is None for point in points(row)):
+            return UNKNOWN
         return ", ".join(setting(point["applied"], point["unit"]) for point in points(row))
 
     def advised(row: Recommendation) -> str:
@@ -66,4 +68,4 @@ def record_table(recommendations: QuerySet[Recommendation], zone: str) -> Table 
             for key, field in keys.items()
         ),
     ]
-    return Table("advice", "What was advised", columns, rows, page_size=24)
+    return Table("advice", "What was advised", columns, rows, page_size=12)

@@ -60,7 +60,7 @@ def step_table(plan: Plan, figures: Figures, zone: str) -> Table:
         ),
     ]
     title = "The plan" if is_day else "The plan, with its recovery"
-    return Table("steps", title, columns, range(grid.count), page_size=24, folds=False)
+    return Table("steps", title, columns, range(grid.count), page_size=24 if is_day else 12, folds=False)
 
 
 def zone_table(figures: Figures, comfort: ComfortTable | None) -> Table:

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -10,7 +9,8 @@ from buildings.advice.current import current_at
 from buildings.advice.models import Fit, Plan, Preferences, Strategy
 from buildings.advice.scenes import Scene
 from buildings.events.calls import answer
-from buildings.events.lifecycle import Order, amend_event, cancel_event, end_now
+from buildings.events.consequences import follow_change
+from buildings.events.lifecycle import cancel_event, end_now
 from buildings.events.triggers import TRACK
 from buildings.weather.forecasts import keep_issue
 from forecasting.series.grid import Grid
@@ -125,10 +125,11 @@ def test_an_event_called_off_in_its_ramp_brings_set_points_back_in_stages(office
     elif change == "declined":
         answer(event.calls.get(), accepts=False, by=None, now=now)
     else:
-        office.resources.update(reviewed_at=NOW)
-        amend_event(
-            event, replace(Order.of(event), start=START + 5 * HOUR, end=END + 5 * HOUR), by=None, now=now
-        )
+        for name in ("ramp_start", "start", "end", "recovery_end"):
+            setattr(event, name, getattr(event, name) + 5 * HOUR)
+        event.version += 1
+        event.save()  # An amendment would release a building that has no schedule.
+        follow_change(event, now)
     assert current_at(office, now).is_stale
 
     work(now)
@@ -138,7 +139,7 @@ def test_an_event_called_off_in_its_ramp_brings_set_points_back_in_stages(office
 
     assert before_kw > 10
     assert_staged(advised_kw(office, START - STEP), before_kw)
-    assert not current_at(office, START + 2 * HOUR).set_points
+    assert current_at(office, START + 2 * HOUR).status == ("coming" if change == "put off" else "none")
 
 
 def test_ending_early_starts_the_recovery_within_that_step(office):

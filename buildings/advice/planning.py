@@ -25,6 +25,7 @@ def figures_of(scene: Scene, plan: Plan, goal: Goal, warnings: list[str]) -> Fig
     outcome, building, deal = advice.outcome, scene.building, Deal.of(plan)
     prices, past = prices_per_kwh(building, outcome.grid), scene.history.grid
     since = max(past.position_of(plan.ramp_start - _SHOWN_BEFORE), 0)
+    earlier_kw = scene.history.kw[since : past.position_of(outcome.grid.start)]
     controls = zip(
         scene.control_ids, scene.plant.controls, outcome.set_points.T, outcome.usual.T, strict=True
     )
@@ -42,7 +43,7 @@ def figures_of(scene: Scene, plan: Plan, goal: Goal, warnings: list[str]) -> Fig
             ZoneTrack(zone.name, zone.low_c, zone.high_c, listed(temps_c))
             for zone, temps_c in zip(scene.plant.zones, outcome.zones_c.T, strict=True)
         ],
-        earlier_kw=listed(scene.history.kw[since : past.position_of(outcome.grid.start)]),
+        earlier_kw=[] if np.isnan(earlier_kw).all() else listed(earlier_kw),
         prices_per_kwh=[] if prices is None else [None if each != each else each for each in prices.tolist()],
         options=[
             _option(scene, ADVISED, None, outcome, (), deal, prices),

@@ -1,5 +1,6 @@
 """The controls, zones, strategies, tariff and past test days that some of the demo's buildings have."""
 
+from dataclasses import asdict
 from datetime import datetime, time, timedelta
 
 from buildings.advice.trials import Wish, offer, take_up
@@ -7,6 +8,7 @@ from buildings.demo.sites import Site
 from buildings.portfolio.models import Building, ComfortSettings, Programme
 from buildings.programmes.in_force import terms_on
 from buildings.tariffs.models import Supply, Tariff
+from forecasting.control.comfort import Conditions
 from forecasting.series.grid import MINUTES_PER_DAY, local_day
 
 RESPONSIVE_SITES = ("quillgate-house", "lindenkade-tower")
@@ -17,6 +19,7 @@ USUAL = {ZONE_SET_POINT: 22.5, CHILLED_WATER: 6.5, LIGHTING: 100.0}
 OWN_RULE = {ZONE_SET_POINT: 24.0, CHILLED_WATER: 8.0, LIGHTING: 85.0}  # For an event without advice.
 # By column: its name, and how much warmer than the set point it runs when full.
 ZONES = {"north_c": ("North wing", -0.3), "south_c": ("South wing", 0.6)}
+COMFORT = Conditions(clothing_clo=0.8, activity_met=1.2, air_speed_ms=0.2, humidity_pct=50.0)
 
 _CONTROLS = {
     ZONE_SET_POINT: {
@@ -54,7 +57,7 @@ def fit_out(site: Site, building: Building, now: datetime) -> None:
     }
     for column, (name, _) in ZONES.items():
         building.zones.create(column=column, name=name, low_c=20.5, high_c=25.5)
-    ComfortSettings.objects.create(building=building, clothing_clo=0.8)
+    ComfortSettings.objects.create(building=building, **asdict(COMFORT))
     Supply.objects.create(building=building, tariff=_tariff(now))
     if site.site in UNTRIED_SITES:
         return

@@ -1,10 +1,14 @@
 """Making the portfolio, or catching it up after the demo was stopped. Safe to interrupt and repeat."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from datetime import datetime
 
 from buildings.demo.events import stage_events
 from buildings.demo.feed import deliver, deliveries_due
+from buildings.demo.fittings import COMFORT
+from buildings.metering.comfort import keep_table, make_apart, stored_table
 from buildings.nominations.catch_up import nominate_due
 from buildings.schedules.planning import REPLAY_DAYS
 from buildings.schedules.replay import replay
@@ -23,3 +27,13 @@ def bring_trade_up_to_date(now: datetime) -> None:
     nominate_due(now)
     stage_events(now)
     settle_due(now)
+
+
+@contextmanager
+def making_comfort_table(now: datetime) -> Iterator[None]:
+    """Make it on the idle core, so that its large process has ended before the workers start."""
+    with ThreadPoolExecutor(1) as pool:
+        made = None if stored_table(COMFORT) else pool.submit(make_apart, COMFORT)
+        yield
+    if made and not made.exception():  # Otherwise a worker tries again, and reports why it fails.
+        keep_table(made.result(), now)

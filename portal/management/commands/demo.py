@@ -32,9 +32,10 @@ class Command(FlexdeskCommand):
             site.serve(listener, LOOPBACK, lambda url: self._announce(url, rows))
 
     def _bring_up_to_date(self) -> None:
-        from buildings.demo.setup import bring_trade_up_to_date, bring_up_to_date
+        from buildings.demo.setup import bring_trade_up_to_date, bring_up_to_date, making_comfort_table
 
-        bring_up_to_date(timezone.now(), self.report)
+        with making_comfort_table(timezone.now()):
+            bring_up_to_date(timezone.now(), self.report)
         self.report("Nominating, running events and settling them")
         bring_trade_up_to_date(timezone.now())
 

@@ -20,6 +20,7 @@ def record_table(recommendations: QuerySet[Recommendation], zone: str) -> Table 
     )
     if not rows:
         return None
+    is_one = len({row.building_id for row in rows}) == 1
     standing = {(row.building_id, row.end): row for row in rows}
 
     def is_replaced(row: Recommendation) -> bool:
@@ -52,7 +53,7 @@ def record_table(recommendations: QuerySet[Recommendation], zone: str) -> Table 
 
     keys = {"name": "control", "value": "advised", "applied": "applied"}
     columns = [
-        *cells.building_columns(lambda row: row.building, shown=len({row.building_id for row in rows}) > 1),
+        *cells.building_columns(lambda row: row.building, shown=not is_one),
         clock("From", "start", "%H:%M %Z"),
         clock("Advised at", "made_at", "%H:%M:%S"),
         Column("Phase", "phase", show=lambda row: row.phase.capitalize()),
@@ -68,4 +69,5 @@ def record_table(recommendations: QuerySet[Recommendation], zone: str) -> Table 
             for key, field in keys.items()
         ),
     ]
-    return Table("advice", "What was advised", columns, rows, page_size=12)
+    title = f"What was advised at {rows[0].building}" if is_one else "What was advised"
+    return Table("advice", title, columns, rows, page_size=12)

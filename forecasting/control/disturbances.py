@@ -27,6 +27,7 @@ GROUPS = {
     "the sunshine": ("the sunshine", "the last hours' sunshine"),
 }
 _WEATHER = ("temp_c", "humidity_pct", "solar_wm2")
+_OFFSET_FADES_HOURS = (6, 18)
 _LEAST_KNOWN_SHARE = 0.7
 
 
@@ -68,14 +69,13 @@ class Disturbances:
 
 
 def _filled(values: Floats, typical: float, steps_a_day: int) -> Floats:
-    """Where it is unknown, weather goes on from its last value as it did the day before."""
-    filled = values.copy()
-    for first in range(steps_a_day, len(values), steps_a_day):
-        today = slice(first - 1, first + steps_a_day)
-        if np.isnan(filled[today]).any():
-            before = filled[max(first - 1 - steps_a_day, 0) :][: len(filled[today])]
-            guess = before + carried_forward(filled[today] - before)
-            filled[today] = np.where(np.isnan(filled[today]), guess, filled[today])
+    """Where it is unknown, weather repeats the last known day, at first as far above or below it as it last was."""
+    padded = np.pad(values, (steps_a_day, -len(values) % steps_a_day), constant_values=np.nan)
+    before = carried_forward(padded.reshape(-1, steps_a_day)).ravel()[: len(values)]
+    offsets, steps = values - before, np.arange(len(values), dtype=float)
+    hours = (steps - carried_forward(np.where(np.isnan(offsets), np.nan, steps))) * 24 / steps_a_day
+    guess = before + carried_forward(offsets) * np.interp(hours, _OFFSET_FADES_HOURS, [1, 0])
+    filled = np.where(np.isnan(values), guess, values)
     filled = carried_forward(carried_forward(filled)[::-1])[::-1]
     return np.nan_to_num(filled, nan=typical)
 

@@ -24,7 +24,8 @@ _STEP_TOO_LARGE = 20.0
 _REBOUND = 0.1  # Under 1, so that no shed is given up for it.
 _HARMLESS_REBOUND = 0.02
 _EARLY = 0.02  # Of the largest discomfort, in the ramp.
-_BEYOND_KW_BOUND = 20.0
+_BEYOND_KW_BOUND = 1.0
+_WITHIN_BOUNDS = 0.05  # Of prices and discomfort together, where there are bounds to come first.
 _NEEDLESS = 1e-3  # Of the largest discomfort. It keeps a lever at rest where moving gains nothing.
 _FOR_A_TARGET = 0.05  # The same, where the target comes first.
 
@@ -147,8 +148,11 @@ class Planner:
     def _pay_tariff(self, programme: Programme, goal: LeastCost) -> None:
         ahead, during, added = self.outlook.ahead, self.outlook.in_event, self._rows(0) / self._scale_kw
         prices = np.nan_to_num(carried_forward(goal.prices_per_kwh)[ahead.rows])
-        programme.add_cost(prices @ added / max(np.abs(prices).mean(), 1e-12) / len(prices))
-        self._charge_discomfort(programme, goal.comfort_weight / self._scale_kw, np.ones_like(during))
+        weight, share = goal.comfort_weight / self._scale_kw, 1.0
+        if (goal.least_kw, goal.most_kw) != (None, None):
+            share = _WITHIN_BOUNDS / max(weight * self._largest_discomfort, 1)
+        programme.add_cost(share * prices @ added / max(np.abs(prices).mean(), 1e-12) / len(prices))
+        self._charge_discomfort(programme, share * weight, np.ones_like(during))
         unmoved_kw = (ahead.normal + self._lingering)[:, 0]
         for sign, bound_kw in zip(SIGNS, (goal.most_kw, goal.least_kw), strict=True):
             if bound_kw is not None:

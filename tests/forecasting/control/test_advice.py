@@ -152,7 +152,7 @@ def test_a_day_is_planned_against_its_prices_and_bounds(method):
     free = advice_for(goal, method, timeline=day).outcome
     shed_kw, is_dear = free.normal_kw - free.kw, free.grid.touched_by([(START, START + 2 * HOUR)])
     most_kw = free.normal_kw[free.in_event].max() - 50
-    bounded = advice_for(replace(goal, most_kw=most_kw), method, timeline=day)
+    bounded = advice_for(replace(goal, most_kw=most_kw, comfort_weight=500), method, timeline=day)
 
     assert shed_kw[is_dear].mean() > 150
     assert shed_kw[:8].mean() < 35

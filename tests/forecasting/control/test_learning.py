@@ -158,3 +158,14 @@ def test_advising_needs_no_scikit_learn():
     code = "import sys, forecasting.control.advisor; sys.exit('sklearn' in sys.modules)"
 
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_unknown_weather_starts_from_the_last_reading_and_then_repeats_the_last_day():
+    history, rows = Building().history(at_rest()), np.arange(made_up.GRID.count)
+    known_c = 20.0 - rows // PER_DAY + (rows % PER_DAY >= 48) * 5
+    history = replace(history, weather={"temp_c": np.where(rows < 3 * PER_DAY, known_c, np.nan)})
+
+    filled_c = advisor_of().model.disturbances.of(history)["the outdoor temperature"].reshape(-1, PER_DAY)
+
+    assert filled_c[3, 0] == 17
+    assert (filled_c[4:] == filled_c[2]).all()

@@ -82,9 +82,7 @@ def on_event_changed(event: Event, now: datetime, **_: Any) -> None:
 def on_readings_stored(building: Building, since: datetime, now: datetime, **_: Any) -> None:
     if not building.controls.exists():
         return
-    fit = Fit.objects.filter(building=building).defer("blob").first()
-    if fit is None or _is_outdated(fit, since, building.clock(now)):
-        request_fit(building, now)
+    _refit_if_outdated(building, since, now)
     if building.advice_plans.exclude(call=None).filter(ramp_start__lte=now, recovery_end__gt=now).exists():
         request_advice(building, now)
     if building.recommendations.filter(end__gt=since).exists():
@@ -99,10 +97,16 @@ def on_exclusion_changed(instance: Exclusion, **details: Any) -> None:
         request_fit(instance.building, timezone.now())
 
 
-def _is_outdated(fit: Fit, since: datetime, clock: datetime) -> bool:
+def _refit_if_outdated(building: Building, since: datetime, now: datetime) -> None:
     """Readings that are merely a little late are not worth a fit. An import of older ones is."""
-    waits = RETRY_AFTER if fit.reason or fit.lacking else REFIT_AFTER
-    return since < fit.learnt_until - _DAY or clock - fit.learnt_until >= waits
+    fit, clock = Fit.objects.filter(building=building).defer("blob").first(), building.clock(now)
+    if since < (fit.learnt_until if fit else clock) - _DAY:
+        request_fit(building, now)
+    elif fit is None or clock - fit.learnt_until >= (
+        RETRY_AFTER if fit.reason or fit.lacking else REFIT_AFTER
+    ):
+        # Every reading asks, so a fit that keeps failing is tried only once an hour.
+        enqueue(FIT, now=now, building=building, period=floor_to_interval(now, 60, "UTC"))
 
 
 def request_due_work(now: datetime) -> None:

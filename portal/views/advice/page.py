@@ -1,6 +1,6 @@
 """A building's Advice tab: what should we do?"""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -24,6 +24,10 @@ from portal.views.advice.evidence import evidence_context
 from portal.views.advice.options import option_table
 from portal.views.advice.strategies import strategy_table
 from portal.views.earnings.common import asked_number
+
+_ANSWERED_WITHIN = timedelta(minutes=10)
+_WORKING = Verdict("unknown", "Working it out", "The plan will appear here in a moment.")
+_UNANSWERED = Verdict("warn", "No worker has answered", "Ask again. An admin can see why under Jobs.")
 
 
 @require_safe
@@ -99,7 +103,8 @@ def _answer(
             )
         return _with_step(building, verdict, "Try a window", "building-advice-what-if")
     if plan.made_at is None:
-        return {"verdict": Verdict("unknown", "Working it out", "The plan will appear here in a moment.")}
+        is_overdue = now - plan.asked_at > _ANSWERED_WITHIN
+        return {"verdict": _UNANSWERED if is_overdue else _WORKING}
     if not plan.call:
         warnings = plan.figures.warnings if plan.figures else []
         return {

@@ -101,6 +101,14 @@ def test_a_what_if_is_worked_out_by_a_worker_and_ranks_the_strategies(office, th
     assert float(zone["pmv"]) == pytest.approx(-0.3, abs=0.05)  # At 23 °C, once it is over.
 
 
+def test_a_question_that_no_worker_answers_says_so(theirs, clock):
+    window = {"start": "2025-06-12T14:00", "end": "2025-06-12T16:00", "comfort_weight": 0}
+    address = theirs.post(f"{PAGE}what-if/", window).url
+    clock.shift(STEP)
+
+    assert "No worker has answered" in theirs.get(address).text
+
+
 def test_a_day_plan_keeps_under_its_bound_and_saves_money(office, theirs):
     asked = {"day": "2025-06-12", "comfort_weight": 10, "most_kw": 210}
     assert "needs a tariff" in theirs.post(f"{PAGE}day/", asked).text

@@ -8,6 +8,7 @@ from django.db import transaction
 
 from buildings.demo.feed import send_again
 from buildings.demo.people import OWNED_SITES
+from buildings.demo.plant import LINGERS_FOR
 from buildings.errors import InputError
 from buildings.events import calls
 from buildings.events.alerts import alert_on_events
@@ -42,7 +43,7 @@ def stage_events(now: datetime) -> None:
             for call in event.calls.taking_part().select_related("building") if event else ():
                 if call.building.site == OWNED_SITES[0] and now - order.start < _ADVISED_FOR:
                     follow_advice(call, now)
-                send_again(call.building, call.event.ramp_start, call.event.recovery_end, now)
+                send_again(call.building, call.event.ramp_start, call.event.recovery_end + LINGERS_FOR, now)
                 monitor_building(call.building, since=call.event.ramp_start, now=now)
     keep_one_coming(now)
     for call in Call.objects.taking_part().filter(baseline=None):

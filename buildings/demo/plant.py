@@ -16,6 +16,7 @@ from forecasting.series.intervals import IntervalSeries
 
 _LOGGED_FOR, _UNTRIED_LOGGED_FOR = timedelta(days=43), timedelta(days=14)  # More would slow the start.
 _MEMORY_MINUTES, _FORGOTTEN_MINUTES = 60, 8 * 60  # Of the heat that the fabric stores.
+LINGERS_FOR = timedelta(minutes=_FORGOTTEN_MINUTES)
 # Shares of the plant's load for each degree: what lasts, and what is only borrowed from the fabric and paid back.
 _COOLING_SHARES = {ZONE_SET_POINT: (0.07, 0.09), CHILLED_WATER: (0.035, 0.015)}
 _LIGHTING_SHARE = 0.45  # Of the rest of the load.

@@ -14,7 +14,6 @@ from buildings.portfolio.people import add_user
 from buildings.schedules.planning import plan_and_save
 from forecasting.series.grid import Grid
 from forecasting.series.intervals import IntervalSeries
-from tests.snapshots import built_once
 
 NOW = datetime(2025, 6, 11, 8, 0, tzinfo=UTC)  # A Wednesday, an hour before London's gate closure.
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
@@ -51,7 +50,6 @@ def send(building, start, end, *, now=None, flexible_share=None, **load):
     return store_readings(building, channels, now=now or end)
 
 
-@built_once
 def scheduled_building(site="office", *, now=NOW, days=42, replay_days=2, flexible=False, **fields):
     """A building with readings up to the last whole hour, its last days frozen and a week of drafts."""
     building = make_building(site, flexible=flexible, **fields)

@@ -9,7 +9,7 @@ from django.db import connection, transaction
 
 
 def built_once(build):
-    """Wrap a function that fills an empty database, and whose arguments alone decide how."""
+    """Wrap a function that fills an empty database, and whose arguments alone decide how: no test may patch it."""
     snapshots = {}
 
     @wraps(build)

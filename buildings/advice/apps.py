@@ -12,10 +12,12 @@ class AdviceConfig(AppConfig):
         from buildings.metering.readings import readings_stored
         from buildings.metering.signals import plant_changed, plant_readings_stored
         from buildings.schedules.signals import resource_advised
+        from buildings.tariffs.signals import tariff_changed
 
         event_changed.connect(triggers.on_event_changed)
         plant_changed.connect(triggers.on_plant_changed)
         resource_advised.connect(triggers.on_resource_advised)
+        tariff_changed.connect(triggers.on_tariff_changed)
         for signal in (readings_stored, plant_readings_stored):
             signal.connect(triggers.on_readings_stored)
         for change in (post_save, post_delete):

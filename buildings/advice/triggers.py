@@ -69,6 +69,11 @@ def on_plant_changed(building: Building, now: datetime, **_: Any) -> None:
     request_renewal(building, now)
 
 
+def on_tariff_changed(building: Building, now: datetime, **_: Any) -> None:
+    if building.controls.exists():
+        request_plans(building, now)
+
+
 def on_resource_advised(building: Building, now: datetime, **_: Any) -> None:
     enqueue(SHED, now=now, building=building)
 

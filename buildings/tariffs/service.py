@@ -7,7 +7,6 @@ from itertools import combinations
 import numpy as np
 from django.db import transaction
 from django.db.models import QuerySet
-from django.dispatch import Signal
 
 from buildings.errors import InputError
 from buildings.portfolio.access import Visitor, sees_all, visible
@@ -15,9 +14,8 @@ from buildings.portfolio.models import Building, User
 from buildings.tariffs.models import Period, PriceFile, Supply, Tariff
 from buildings.tariffs.prices import covered, tariff_of
 from buildings.tariffs.reading import Prices
+from buildings.tariffs.signals import tariff_changed
 from forecasting.series.grid import MINUTES_PER_DAY
-
-tariff_changed = Signal()  # For each building whose prices may have changed, with `building` and `now`.
 
 
 def visible_tariffs(user: Visitor) -> QuerySet[Tariff]:

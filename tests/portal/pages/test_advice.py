@@ -6,6 +6,7 @@ from buildings.advice.models import Plan, Preferences
 from buildings.portfolio.people import issue_token
 from buildings.schedules.availability import is_advised
 from buildings.tariffs.models import Supply, Tariff
+from buildings.tariffs.service import put_on_tariff
 from tests.buildings.advice.office import (
     START,
     STEP,
@@ -110,7 +111,7 @@ def test_a_question_that_no_worker_answers_says_so(theirs, clock):
 
 
 def test_a_day_plan_keeps_under_its_bound_and_saves_money(office, theirs):
-    asked = {"day": "2025-06-12", "comfort_weight": 10, "most_kw": 210}
+    asked = {"day": "2025-06-12", "comfort_weight": 50, "most_kw": 210}
     assert "needs a tariff" in theirs.post(f"{PAGE}day/", asked).text
     tariff = Tariff.objects.create(name="Flat", currency="GBP", standard_price_per_kwh=0.2)
     Supply.objects.create(building=office, tariff=tariff)
@@ -121,6 +122,9 @@ def test_a_day_plan_keeps_under_its_bound_and_saves_money(office, theirs):
 
     assert "This plan saves about £" in theirs.get(address).text
     assert 170 < loads_kw[20:34].max() < 182
+    put_on_tariff(office, None, now=NOW)
+    work(NOW)
+    assert "This plan saves" not in theirs.get(address).text
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def test_late_data_is_an_estimate_and_never_a_shortfall(admin_client):
 
     assert row["actual_kw"] == ""
     assert float(row["estimated_kw"]) > 0.95 * float(row["scheduled_kw"])
-    assert "Estimated: some readings are late" in response.text
+    assert "Estimated: some buildings are late or in an event" in response.text
     assert "short of the schedule" not in response.text
     assert "Actual, estimated" in traces_in(response)
 

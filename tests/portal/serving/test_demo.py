@@ -24,7 +24,7 @@ def interrupt_first_run(installation):
 
 def lose_recent_readings(query, day):
     """Set one building back, and have the minute's job made again, so that no real interval need pass."""
-    building = "SELECT id FROM portfolio_building WHERE site = 'quillgate-house'"
+    building = "SELECT id FROM portfolio_building WHERE site = 'harrowmere-hotel'"
     meters = f"SELECT id FROM metering_meter WHERE building_id = ({building})"
     query(f"DELETE FROM metering_readingblock WHERE day >= ? AND meter_id IN ({meters})", str(day))
     query(f"UPDATE metering_meter SET readings_end = ? WHERE id IN ({meters})", f"{day} 00:00:00")
@@ -47,9 +47,9 @@ def test_the_demo_serves_live_in_a_home_of_its_own_even_after_an_interruption(tm
         assert query("SELECT count(DISTINCT building_id) FROM schedules_schedule") == [(20,)]
 
         day = (datetime.now(UTC) - 2 * DAY).date()
-        path = f"api/v1/buildings/quillgate-house/readings/?from={day}&to={day}"
+        path = f"api/v1/buildings/harrowmere-hotel/readings/?from={day}&to={day}"
         readings = server.call(path, tokens["owner"])["results"]
-        assert len(readings) >= 92
+        assert len(readings) >= 46
         lose_recent_readings(query, day)
         wait_for(lambda: server.call(path, tokens["owner"])["results"] == readings)
         assert "Traceback" not in server.log.read_text()

@@ -9,6 +9,8 @@ from django.db import transaction
 from buildings.demo.feed import send_again
 from buildings.demo.people import OWNED_SITES
 from buildings.demo.plant import LINGERS_FOR
+from buildings.demo.sites import ROUND_THE_CLOCK
+from buildings.demo.troubles import broken_down
 from buildings.errors import InputError
 from buildings.events import calls
 from buildings.events.alerts import alert_on_events
@@ -23,7 +25,7 @@ from buildings.schedules.monitoring import monitor_building
 from forecasting.series.grid import floor_to_interval, local_day, local_time
 
 _HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
-_PAST = ((11, Event.Kind.TEST), (7, Event.Kind.REGULAR), (3, Event.Kind.REGULAR))  # Days ago.
+_PAST = ((7, Event.Kind.TEST), (3, Event.Kind.REGULAR))  # Days ago.
 _PEAK = time(17)
 _ADVISED_FOR = 4 * _DAY  # Advising the earlier events too would slow the start.
 _NOTICE = 5 * _HOUR
@@ -33,9 +35,8 @@ _DECLINES_EVERY = 7  # Calls.
 
 def stage_events(now: datetime) -> None:
     """See to it that there are past events, one that is running and one to come."""
-    from buildings.demo.advice import (
-        follow_advice,
-    )  # It fits a model, and the urgent worker imports this module.
+    # It fits a model, and the urgent worker imports this module.
+    from buildings.demo.advice import follow_advice
 
     for order in _missing(now):
         with transaction.atomic():
@@ -46,7 +47,8 @@ def stage_events(now: datetime) -> None:
                 send_again(call.building, call.event.ramp_start, call.event.recovery_end + LINGERS_FOR, now)
                 monitor_building(call.building, since=call.event.ramp_start, now=now)
     keep_one_coming(now)
-    for call in Call.objects.taking_part().filter(baseline=None):
+    running = Call.objects.taking_part().filter(event__start__lte=now, event__end__gt=now)
+    for call in running:  # The workers see to the others.
         with transaction.atomic():
             tracked(call, now)()
     alert_on_events(now)
@@ -93,6 +95,13 @@ def _called(order: Order, now: datetime, *, asks_visitor: bool = False) -> Event
     while calls.send_calls(event, by=None, now=now):
         unanswered = event.calls.filter(state=Call.State.CALLED).select_related("building")
         for call in unanswered.exclude(building__site__in=OWNED_SITES if asks_visitor else ()):
-            accepts = call.building.site in OWNED_SITES or call.pk % _DECLINES_EVERY != 0
+            is_willing = call.building.site in OWNED_SITES or call.pk % _DECLINES_EVERY != 0
+            accepts = is_willing and not _breaks_down(call)
             calls.answer(call, accepts=accepts, reason="Maintenance is under way.", by=None, now=now)
     return event
+
+
+def _breaks_down(call: Call) -> bool:
+    """Its breakdown would pass for a cut, and the event would hide its alert."""
+    site = next((site for site in ROUND_THE_CLOCK if site.site == call.building.site), None)
+    return site is not None and bool(broken_down(site, call.event.live_grid, call.event.start).any())

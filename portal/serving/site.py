@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 
 from celery import current_app
 from django.conf import settings
+from django.core.management import CommandError
 from django.db import connection
 from django.utils import timezone
 from filelock import FileLock, Timeout
@@ -15,6 +16,7 @@ from buildings.errors import InputError
 from buildings.jobs.queue import resume
 from portal.database import prepare_database, prepare_home
 from portal.serving import address
+from portal.serving.apart import run_apart
 from portal.serving.processes import site_processes
 from portal.serving.supervisor import supervise
 
@@ -25,6 +27,7 @@ def claimed(host: str, port: int) -> Iterator[socket.socket]:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), address.reserve(host, port) as listener, _only_server_of_home():
         _check_broker()
+        run_apart(_try_to_migrate)
         prepare_database()
         yield listener
 
@@ -48,6 +51,12 @@ def _only_server_of_home() -> Iterator[None]:
         ) from None
     with lock:
         yield
+
+
+def _try_to_migrate() -> None:
+    """Migrating takes 30 MB that is never given back. If it fails here, it fails again with its message."""
+    with suppress(CommandError):
+        prepare_database()
 
 
 def _check_broker() -> None:

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
 from forecasting.baselines.case import Case
 from forecasting.baselines.result import Baseline, DayUse, NoBaseline
@@ -138,4 +137,6 @@ def _in_blocks(table: Floats, size: int) -> Floats:
 
 
 def _held(table: Floats, blocks: int) -> Floats:
+    import pandas as pd  # Every process lists the methods, and pandas takes 40 MB.
+
     return np.array(pd.Series(table.ravel()).ffill(limit=blocks), np.float64).reshape(table.shape)

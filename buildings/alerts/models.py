@@ -28,6 +28,8 @@ class Alert(models.Model):
         UNDER_DELIVERY = "under_delivery", "Under-delivery"
         UNCOVERED = "uncovered", "Uncovered event"
 
+    FOUND_BY_MONITORING = (Kind.SHORTFALL, Kind.SURPLUS, Kind.STUCK, Kind.DEAD)
+
     class Status(models.TextChoices):
         OPEN = "open"
         ACKNOWLEDGED = "acknowledged"

@@ -8,9 +8,10 @@ from django.db import transaction
 
 from buildings.alerts.episodes import Episode, reconcile
 from buildings.alerts.models import Alert
+from buildings.alerts.wording import kw_text
 from buildings.events.delivery import Delivery, delivery_of, total_of
 from buildings.events.models import Call, Event
-from buildings.events.wording import kw_text, minutes_text, period_text
+from buildings.events.wording import minutes_text, period_text
 from buildings.portfolio.models import Building, PortfolioSettings
 
 COVER_MATTERS_WITHIN = timedelta(hours=24)

@@ -6,12 +6,12 @@ from datetime import datetime, timedelta
 import numpy as np
 from django.db import transaction
 
+from buildings.alerts.wording import kw_text
 from buildings.errors import InputError
 from buildings.events.candidates import field_of, refuse_clashes
 from buildings.events.consequences import follow_change, locked, log
 from buildings.events.models import Call, Event
 from buildings.events.proposals import propose
-from buildings.events.wording import kw_text
 from buildings.metering import blocks
 from buildings.metering.models import Meter
 from buildings.metering.readings import meters_of

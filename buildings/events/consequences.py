@@ -10,8 +10,6 @@ from buildings.metering.models import Exclusion
 from buildings.portfolio.models import Building, Programme, User
 from buildings.schedules.triggers import request_monitoring, request_plan
 
-_EXPLAINED_BY_AN_EVENT = (Alert.Kind.SHORTFALL, Alert.Kind.SURPLUS, Alert.Kind.DEAD, Alert.Kind.STUCK)
-
 
 def lock_events() -> None:
     """Changes take turns across programmes, since a building may be wanted by two. Needs a transaction."""
@@ -60,7 +58,7 @@ def _drop_explained_alerts(event: Event, building: Building) -> None:
     """A replay raised these before it knew of the event. Nobody was ever told of them."""
     building.alerts.filter(
         replayed=True,
-        kind__in=_EXPLAINED_BY_AN_EVENT,
+        kind__in=Alert.FOUND_BY_MONITORING,
         started_at__gte=event.grid(60).start,
         resolved_at__lte=event.recovery_end,
         notes=None,

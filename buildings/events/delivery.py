@@ -1,6 +1,5 @@
 """How buildings are doing in an event, from what tracking has stored."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,6 +10,7 @@ from buildings.baselines.models import StoredBaseline
 from buildings.events.models import Call, Event
 from buildings.portfolio.models import Tolerances
 from buildings.schedules.deviations import tolerance_of
+from buildings.schedules.overview import mean_of_known
 from forecasting.capacity.deviations import falls_short
 from forecasting.capacity.regridding import regridded
 from forecasting.series.grid import Flags, Floats, Grid, to_minute
@@ -39,11 +39,13 @@ class Delivery:
 
     @property
     def mean_kw(self) -> float:
-        return _mean(self.judged_kw)
+        return mean_of_known(self.judged_kw)
 
     @property
     def recent_kw(self) -> float:
-        return _mean(self.judged_kw[~np.isnan(self.judged_kw)][-RECENT_MINUTES // self.grid.minutes :])
+        return mean_of_known(
+            self.judged_kw[~np.isnan(self.judged_kw)][-RECENT_MINUTES // self.grid.minutes :]
+        )
 
     @property
     def known_until(self) -> datetime | None:
@@ -112,7 +114,3 @@ def _on_grid(baseline: StoredBaseline | None, event: Event) -> Floats:
     if baseline is None or (baseline.start, baseline.end) != event.period:
         return np.full(grid.count, np.nan)
     return np.where(grid.touched_by([event.period]), regridded(baseline.kw, baseline.grid, grid), np.nan)
-
-
-def _mean(values: Floats) -> float:
-    return math.nan if np.isnan(values).all() else float(np.nanmean(values))

@@ -8,13 +8,14 @@ from typing import Self
 
 from django.db import transaction
 
+from buildings.alerts.wording import kw_text
 from buildings.errors import InputError
 from buildings.events import calls, limits
 from buildings.events.consequences import follow_change, lock_events, locked, log
 from buildings.events.models import Event
 from buildings.events.proposals import propose
 from buildings.events.recalling import follow_amendment
-from buildings.events.wording import kw_text, period_text
+from buildings.events.wording import period_text
 from buildings.nominations.lookups import nominated_kw
 from buildings.portfolio.models import Building, Programme, User
 from buildings.programmes.in_force import calendar_of, terms_on

@@ -39,19 +39,17 @@ def propose(
 def share_target(event: Event, field: Field, *, afresh: bool = False) -> None:
     """Give the proposed buildings what the called ones leave of the target; or `afresh`, give all theirs anew."""
     calls = list(event.calls.standing())
-    expected_kw = {}
     for call in calls:
-        expected_kw[call] = call.expected_kw = field.expected_kw(call.building_id)
+        call.expected_kw = field.expected_kw(call.building_id)
     open_calls = [call for call in calls if afresh or call.state == Call.State.PROPOSED]
     fixed_kw = sum(_most_kw(call, field) for call in set(calls) - set(open_calls))
     left_kw, among = event.target_kw - fixed_kw, open_calls
-    if (
-        left_kw < _ROUNDING_KW
-    ):  # They are there for safety's sake, and are asked for the same part as the others.
+    if left_kw < _ROUNDING_KW:
+        # They are there for safety's sake, and are asked for the same part as the others.
         left_kw, among = event.target_kw, calls
-    part = left_kw / max(sum(expected_kw[call] for call in among), left_kw)
+    part = left_kw / max(sum(field.expected_kw(call.building_id) for call in among), left_kw)
     for call in open_calls:
-        call.target_kw = part * expected_kw[call]
+        call.target_kw = part * field.expected_kw(call.building_id)
     Call.objects.bulk_update(calls, ["expected_kw", "target_kw"])
     event.firm_kw = field.supply_of([call.building_id for call in calls]).firm_kw(event.confidence_pct / 100)
     event.save(update_fields=["firm_kw"])

@@ -4,12 +4,13 @@ from datetime import datetime
 
 from django.db.models import F
 
+from buildings.alerts.wording import kw_text
 from buildings.events.calls import ask, let_go
 from buildings.events.candidates import field_of, refuse_clashes
 from buildings.events.consequences import log
 from buildings.events.models import Call, Event
 from buildings.events.proposals import propose, share_target
-from buildings.events.wording import kw_text, period_text
+from buildings.events.wording import period_text
 from forecasting.series.grid import Period
 
 

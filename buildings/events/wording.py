@@ -4,10 +4,6 @@ from zoneinfo import ZoneInfo
 from buildings.events.models import Event
 
 
-def kw_text(kw: float) -> str:
-    return f"{kw:,.{0 if abs(kw) >= 10 else 1}f} kW"
-
-
 def minutes_text(minutes: int) -> str:
     hours, rest = divmod(minutes, 60)
     return " ".join([f"{hours} h"] * bool(hours) + [f"{rest} min"] * bool(rest or not hours))

@@ -9,10 +9,9 @@ import numpy as np
 
 from buildings.portfolio.models import Programme
 from buildings.programmes.in_force import terms_through
-from buildings.schedules.outlooks import month_after
 from forecasting.programmes.terms import Terms
 from forecasting.series.calendars import Calendar
-from forecasting.series.grid import Flags, Grid, local_time
+from forecasting.series.grid import Flags, Grid, local_time, month_after
 
 _DAY = timedelta(days=1)
 

@@ -9,10 +9,9 @@ from buildings.errors import InputError
 from buildings.portfolio.models import Programme, User
 from buildings.programmes.in_force import calendar_of, terms_on
 from buildings.programmes.models import TermsVersion
-from buildings.schedules.outlooks import month_after
 from forecasting.programmes.presets import PRESETS
 from forecasting.programmes.terms import Terms
-from forecasting.series.grid import local_day
+from forecasting.series.grid import local_day, month_after
 
 _DAY = timedelta(days=1)
 FROM_THE_START = date(1980, 1, 1)  # So that historic buildings are replayed under a new programme's terms.

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from buildings.alerts.episodes import Episode, reconcile
 from buildings.alerts.models import Alert
+from buildings.alerts.wording import kw_text
 from buildings.portfolio.models import Building, PortfolioSettings, Tolerances
 from buildings.portfolio.zones import main_timezone
 from buildings.schedules.capacity import CapacityTable, capacity_table, finest_minutes, schedules_of
@@ -106,14 +107,13 @@ def _episodes(
                 started_at=start,
                 ended_at=end if run.is_over or ends_episodes else None,
                 found_at=confirmed_at if replayed else clock,
-                summary=f"{_kw(mean_actual_kw)} available against {_kw(mean_scheduled_kw)} scheduled, on average.",
+                summary=(
+                    f"{kw_text(mean_actual_kw)} available against "
+                    f"{kw_text(mean_scheduled_kw)} scheduled, on average."
+                ),
                 likely_cause=scope.explain(kind, (start, end), table),
                 deviation_kw=mean_actual_kw - mean_scheduled_kw,
                 replayed=replayed,
             )
         )
     return episodes
-
-
-def _kw(kw: float) -> str:
-    return f"{kw:,.{0 if abs(kw) >= 10 else 1}f} kW"

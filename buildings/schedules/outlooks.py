@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -17,16 +17,12 @@ from buildings.schedules.scenarios import pack_errors, prospect_of, unpack_error
 from buildings.schedules.shares import main_calendar
 from forecasting.capacity.pooling import Member, Pool, Sharing
 from forecasting.load.forecaster import MAX_HORIZON
-from forecasting.series.grid import Floats, Grid, floor_to_interval, local_day, local_midnight
+from forecasting.series.grid import Floats, Grid, floor_to_interval, local_day, local_midnight, month_after
 
 CURRENT_FOR = timedelta(days=7)  # Outlooks further apart than this are neither pooled nor added up.
 _DAY = timedelta(days=1)
 
 Shares = dict[int, Floats]  # Firm kW, by the outlook's id.
-
-
-def month_after(day: date) -> date:
-    return (day.replace(day=1) + 31 * _DAY).replace(day=1)
 
 
 def make_outlooks(building: Building, now: datetime) -> list[Outlook]:

@@ -17,7 +17,6 @@ from forecasting.series.grid import to_minute
 
 # A replay was never promised to anyone, unless staff froze it themselves.
 _PROMISED = Q(frozen_by__isnull=False) | (Q(replayed=False) & ~Q(closed_at=None, frozen_at=None))
-_FOUND_BY_MONITORING = (Alert.Kind.SHORTFALL, Alert.Kind.SURPLUS, Alert.Kind.STUCK, Alert.Kind.DEAD)
 
 
 def rewind(building: Building, *, since: datetime, old_clock: datetime, wholly: bool, now: datetime) -> None:
@@ -40,7 +39,7 @@ def rewind(building: Building, *, since: datetime, old_clock: datetime, wholly: 
             meter.delete()
     # Monitoring finds again those that still hold.
     building.alerts.filter(
-        replayed=True, kind__in=_FOUND_BY_MONITORING, started_at__gte=since, notes=None
+        replayed=True, kind__in=Alert.FOUND_BY_MONITORING, started_at__gte=since, notes=None
     ).delete()
     if old_clock < now:  # The hourly count covers only the present.
         enqueue(triggers.COUNT_PROMISES, now=now, arguments={"until": old_clock.isoformat()})

@@ -10,8 +10,8 @@ from buildings.nominations.models import Nomination
 from buildings.portfolio.models import Programme
 from buildings.settlements.commitments import Commitments
 from buildings.settlements.models import Settlement
-from buildings.settlements.timing import month_after
 from forecasting.programmes.terms import Terms
+from forecasting.series.grid import month_after
 from forecasting.settlement.money import ZERO, exact
 from forecasting.settlement.performance import Interval, period_factor
 from forecasting.settlement.reservation import Reservation, reservation

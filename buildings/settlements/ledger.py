@@ -14,7 +14,8 @@ from buildings.settlements import wording
 from buildings.settlements.judging import Judge
 from buildings.settlements.models import Change, Line, Settlement
 from buildings.settlements.rows import Item
-from buildings.settlements.timing import month_after, ready_nominations
+from buildings.settlements.timing import ready_nominations
+from forecasting.series.grid import month_after
 from forecasting.settlement.event import Party
 from forecasting.settlement.money import ONE, ZERO, exact, owners_part, rounded
 from forecasting.settlement.reservation import own_performance, share_reservation

@@ -8,7 +8,7 @@ from buildings.baselines.models import StoredBaseline
 from buildings.events.models import Event
 from buildings.nominations.models import Nomination
 from buildings.portfolio.models import Building, Programme, User
-from buildings.settlements.timing import month_after
+from forecasting.series.grid import month_after
 
 
 def _money() -> "models.DecimalField[Decimal, Decimal]":

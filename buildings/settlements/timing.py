@@ -15,10 +15,6 @@ def month_of(day: date) -> date:
     return day.replace(day=1)
 
 
-def month_after(day: date) -> date:
-    return month_of(month_of(day) + 31 * _DAY)
-
-
 def measured_until(event: Event) -> datetime:
     """Return when its recovery is over, and any adjustment window that follows it."""
     adjustment = event.terms.baseline.adjustment

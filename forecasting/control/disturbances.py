@@ -5,7 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from forecasting.control.history import History, carried_forward, faded
+from forecasting.control.history import History, faded
+from forecasting.series.averages import carried_forward
 from forecasting.series.calendars import DayKind
 from forecasting.series.grid import MINUTES_PER_DAY, Floats
 

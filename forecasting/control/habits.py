@@ -5,8 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from forecasting.control.history import History, carried_forward
+from forecasting.control.history import History
 from forecasting.control.plant import Plant
+from forecasting.series.averages import carried_forward
 from forecasting.series.calendars import DayKind
 from forecasting.series.grid import MINUTES_PER_DAY, Flags, Floats, Ints
 

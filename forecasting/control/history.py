@@ -45,14 +45,6 @@ class History:
         return replace(self, excluded=hidden if self.excluded is None else self.excluded | hidden)
 
 
-def carried_forward(values: Floats, most_steps: int | None = None) -> Floats:
-    """Fill each gap in a series, or in each column, with the value before it."""
-    positions = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
-    latest = np.maximum.accumulate(np.where(np.isnan(values), 0, positions), axis=0)
-    filled = np.take_along_axis(values, latest, axis=0)
-    return filled if most_steps is None else np.where(positions - latest <= most_steps, filled, np.nan)
-
-
 def faded(values: Floats, memory_minutes: float, step_minutes: int) -> Floats:
     """Return the exponential mean of a series, or of each column, taking its first value to have held before."""
     if not memory_minutes:

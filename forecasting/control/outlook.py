@@ -9,9 +9,10 @@ import numpy as np
 from forecasting.control.disturbances import TEMPERATURE
 from forecasting.control.feedback import correction_of
 from forecasting.control.goals import Target, Timeline
-from forecasting.control.history import History, carried_forward
+from forecasting.control.history import History
 from forecasting.control.model import Local, Model
 from forecasting.control.plant import NoAdvice
+from forecasting.series.averages import carried_forward
 from forecasting.series.grid import Flags, Floats, Grid, to_minute
 
 LOOK_BACK = timedelta(hours=48)  # What a History for advice should hold before the present.

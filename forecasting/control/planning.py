@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from forecasting.control.goals import Goal, LeastCost, MostShed, Target
-from forecasting.control.history import carried_forward
 from forecasting.control.leeway import Leeway
 from forecasting.control.levers import SIGNS, levels_of, terms_of, values_of
 from forecasting.control.outlook import Outlook
 from forecasting.control.plant import Plant
 from forecasting.control.programme import Programme
+from forecasting.series.averages import carried_forward
 from forecasting.series.grid import Flags, Floats, Ints, to_minute
 
 _MOST_KNOTS, _KNOT_MINUTES = 24, 15

@@ -59,11 +59,17 @@ def trailing_medians(rows: Floats, count: int) -> Floats:
     return row_quantiles(np.lib.stride_tricks.sliding_window_view(padded, count, axis=0), 0.5)[0]
 
 
+def carried_forward(values: Floats, most_steps: int | None = None) -> Floats:
+    """Fill each gap in a series, or in each column, with the value before it."""
+    positions = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
+    latest = np.maximum.accumulate(np.where(np.isnan(values), 0, positions), axis=0)
+    filled = np.take_along_axis(values, latest, axis=0)
+    return filled if most_steps is None else np.where(positions - latest <= most_steps, filled, np.nan)
+
+
 def latest_known(rows: Floats) -> Floats:
     """Return each column's last value before each position: one row more than was given."""
-    padded = np.concatenate([np.full((1, rows.shape[1]), np.nan), rows])
-    positions = np.where(np.isnan(padded), 0, np.arange(len(padded))[:, None])
-    return np.take_along_axis(padded, np.maximum.accumulate(positions, axis=0), axis=0)
+    return carried_forward(np.concatenate([np.full((1, rows.shape[1]), np.nan), rows]))
 
 
 @lru_cache(maxsize=32)

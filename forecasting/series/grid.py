@@ -53,6 +53,10 @@ def local_day(moment: datetime, timezone: str) -> date:
     return moment.astimezone(ZoneInfo(timezone)).date()
 
 
+def month_after(day: date) -> date:
+    return (day.replace(day=1) + timedelta(days=31)).replace(day=1)
+
+
 def floor_to_interval(moment: datetime, minutes: int, timezone: str) -> datetime:
     """Return the start of the interval that holds `moment`, counting intervals from local midnight."""
     midnight = local_midnight(local_day(moment, timezone), timezone)

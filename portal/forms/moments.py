@@ -24,3 +24,7 @@ class MomentField(forms.DateTimeField):
         if moment and not EARLIEST.year <= moment.year < LATEST.year:
             raise forms.ValidationError(f"Enter a year from {EARLIEST.year} to {LATEST.year - 1}.")
         return moment
+
+
+def clock_field(label: str) -> forms.Field:
+    return forms.TimeField(label=label, required=False, widget=forms.TimeInput({"type": "time"}, "%H:%M"))

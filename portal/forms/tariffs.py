@@ -12,6 +12,7 @@ from buildings.portfolio.validators import timezone_names
 from buildings.tariffs.models import LARGEST_PRICE_PER_KWH, Period, Tariff
 from buildings.tariffs.reading import MAX_FILE_BYTES, TOO_LARGE, UNITS
 from portal.forms.controls import ShortText
+from portal.forms.moments import clock_field
 
 MOST_PERIODS = 36
 _SPARE_ROWS = 2
@@ -30,10 +31,6 @@ class TariffForm(forms.ModelForm):
         field_classes = {"currency": _CurrencyField}
 
 
-def _clock(label: str) -> forms.Field:
-    return forms.TimeField(label=label, required=False, widget=forms.TimeInput({"type": "time"}, "%H:%M"))
-
-
 def _ticks(label: str, choices: list[tuple[int, str]]) -> forms.Field:
     return forms.TypedMultipleChoiceField(
         label=label,
@@ -47,8 +44,8 @@ def _ticks(label: str, choices: list[tuple[int, str]]) -> forms.Field:
 
 class PeriodRow(forms.Form):
     name = forms.CharField(max_length=60, required=False, widget=ShortText(14))
-    start = _clock("From")
-    end = _clock("Until")
+    start = clock_field("From")
+    end = clock_field("Until")
     price_per_kwh = forms.FloatField(
         label="Price per kWh",
         required=False,

@@ -6,12 +6,9 @@ from typing import Any
 from django import forms
 
 from forecasting.programmes.terms import MOST_WINDOWS
+from portal.forms.moments import clock_field
 
 _SPARE_ROWS = 2
-
-
-def _clock(label: str) -> forms.Field:
-    return forms.TimeField(label=label, required=False, widget=forms.TimeInput({"type": "time"}, "%H:%M"))
 
 
 def _number(label: str, **options: Any) -> forms.Field:
@@ -28,8 +25,8 @@ def _number(label: str, **options: Any) -> forms.Field:
 
 
 class WindowRow(forms.Form):
-    opens = _clock("Opens")
-    closes = _clock("Closes")
+    opens = clock_field("Opens")
+    closes = clock_field("Closes")
     weekdays = forms.TypedMultipleChoiceField(
         label="Days",
         choices=list(enumerate(day_abbr)),

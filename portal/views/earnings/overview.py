@@ -20,7 +20,7 @@ from buildings.settlements.reading import (
     visible_lines,
     visible_statements,
 )
-from buildings.settlements.timing import month_after
+from forecasting.series.grid import month_after
 from portal.charts.earnings import months_chart
 from portal.ui import cells
 from portal.ui.formatting import local, when

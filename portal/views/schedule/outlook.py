@@ -12,8 +12,8 @@ from buildings.portfolio.access import visible, visible_buildings
 from buildings.portfolio.models import Building, Programme
 from buildings.schedules.models import Outlook
 from buildings.schedules.months import MonthOutlook, Window, current_outlooks, left_out, month_outlook
-from buildings.schedules.outlooks import month_after
 from buildings.schedules.shares import main_calendar
+from forecasting.series.grid import month_after
 from portal.charts.outlook import outlook_chart
 from portal.ui import cells
 from portal.ui.focus import DAY, Focus, portfolio_focus

@@ -9,7 +9,7 @@ from buildings.forecasts.models import DayScore
 from buildings.forecasts.reports import Report
 from buildings.metering.models import Meter
 from forecasting.series.grid import Floats
-from portal.charts.figures import Figure, colour, numbers, plain
+from portal.charts.figures import Figure, colour, hover_format, numbers, plain
 
 _LABEL_LENGTH = 26
 _REACH = 4  # Times the typical meter's figure.
@@ -62,7 +62,7 @@ def daily_error_chart(
         }
         look = {"fillcolor": colour("period"), "line": {"width": 0}, "layer": "below"}
         layout["shapes"] = [area | look | {"yref": "paper", "y0": 0, "y1": 1}]
-    data = [trace | {"hovertemplate": "%{y:,.1f} kW"} for trace in traces]
+    data = [trace | {"hovertemplate": f"%{{y:{hover_format(trace['y'])}}} kW"} for trace in traces]
     return {"x": [day.isoformat() for day in days], "data": data, "layout": layout}
 
 

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from forecasting.series.grid import Flags, Floats, Grid, Ints, Period, index_of, minutes_of, to_minute
 
@@ -23,6 +24,12 @@ def plain(text: str) -> str:
 def numbers(values: Floats) -> list[float | None]:
     """JSON has no NaN, and Plotly draws null as a gap."""
     return [None if value != value else value for value in np.round(values, 3).tolist()]
+
+
+def hover_format(values: ArrayLike) -> str:
+    """Return a format that shows about three figures of the largest value, be it a fridge's or a factory's."""
+    largest = np.nan_to_num(np.abs(np.asarray(values, dtype=float))).max(initial=0)
+    return f",.{sum(largest < limit for limit in (100, 10, 1))}f"
 
 
 def wall_clock(minutes: Ints, zone: str) -> list[str]:
@@ -69,13 +76,12 @@ class TimeChart:
         known = ~np.isnan(values)
         if not known.any():
             return
-        decimals = 0 if np.nanmax(np.abs(values)) >= 100 else 1
         trace = {
             "name": plain(name),
             "y": numbers(values),
             "mode": "lines",
             "line": {"color": colour(meaning), "width": width, "dash": dash},
-            "hovertemplate": f"%{{y:,.{decimals}f}} {self._unit}",
+            "hovertemplate": self._hover(values),
         }
         alone = known & ~_beside(known)
         if alone.any():  # A line needs two points.
@@ -83,9 +89,9 @@ class TimeChart:
             trace |= {"mode": "lines+markers", "marker": marker}
         self._traces.append(trace)
 
-    def bars(self, name: str, values: Floats, meaning: str) -> None:
+    def bars(self, name: str, values: Floats, meaning: str, **marker: object) -> None:
         """Stack on the earlier bars, up from 0 or down from it."""
-        look = {"marker": {"color": colour(meaning)}, "hovertemplate": f"%{{y:,.1f}} {self._unit}"}
+        look = {"marker": {"color": colour(meaning), **marker}, "hovertemplate": self._hover(values)}
         self._traces.append({"type": "bar", "name": plain(name), "y": numbers(values)} | look)
         self._layout["barmode"] = "relative"
         self._layout["xaxis"].pop("range", None)  # It would cut the outer bars in half.
@@ -125,6 +131,9 @@ class TimeChart:
     def offer_zoom(self, label: str, period: Period) -> None:
         """Add a button that shows this period. Unlike dragging, it works by keyboard and on a phone."""
         self._zooms.append({"label": label, "range": self._ends_of(period)})
+
+    def _hover(self, values: Floats) -> str:
+        return f"%{{y:{hover_format(values)}}} {self._unit}"
 
     def _ends_of(self, period: Period) -> list[str]:
         return wall_clock(np.array([to_minute(moment) for moment in period]), self._zone)

@@ -29,7 +29,7 @@ def deviation_heat_map(standings: Sequence[Standing], grid: Grid, zone: str) -> 
         "z": [numbers(np.round(_deviation_pct(standing))) for standing in shown],
         "customdata": [numbers(standing.hourly_deviation_kw) for standing in shown],
         "text": [[f"{plain(name)}, {start:%H:%M}" for start in starts] for name in names],
-        "hovertemplate": "%{text}<br>%{customdata:+,.1f} kW against the schedule<extra></extra>",
+        "hovertemplate": "%{text}<br>%{customdata:+,.2~f} kW against the schedule<extra></extra>",
         "hoverongaps": False,
         "xgap": 2,
         "ygap": 2,

@@ -6,9 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from buildings.schedules.months import DayOutlook, MonthOutlook
-from portal.charts.figures import Figure, colour, numbers
-
-_HOVER = "%{y:,.0f} kW"
+from portal.charts.figures import Figure, colour, hover_format, numbers
 
 
 def outlook_chart(outlook: MonthOutlook, zone: str) -> Figure | None:
@@ -44,7 +42,8 @@ def outlook_chart(outlook: MonthOutlook, zone: str) -> Figure | None:
             "line": {"color": colour("actual"), "width": 1.5, "dash": "dash"},
         },
     ]
-    data = [trace | {"hovertemplate": _HOVER} for trace in traces if set(trace["y"]) != {None}]
+    hover = f"%{{y:{hover_format([trace['y'] for trace in traces])}}} kW"
+    data = [trace | {"hovertemplate": hover} for trace in traces if set(trace["y"]) != {None}]
     layout = {
         "barmode": "stack",
         "xaxis": {"type": "date", "title": {"text": f"Day in {zone}"}, "hoverformat": "%a %-d %b"},

@@ -7,7 +7,7 @@ import numpy as np
 from buildings.imports.previews import MeterPreview
 from buildings.metering.models import Meter
 from forecasting.series.grid import Grid, from_minute
-from portal.charts.figures import Figure, TimeChart, colour, plain
+from portal.charts.figures import Figure, TimeChart, colour, hover_format, plain
 
 _NEW, _OLD = "In this file", "Stored now"
 _WEEK = timedelta(days=7)
@@ -36,7 +36,7 @@ def average_day_chart(meter: MeterPreview, zone: str) -> Figure:
             "mode": "lines+markers",
             "marker": {"size": 4},
             "line": {"color": colour(meaning), "width": 2, "dash": dash},
-            "hovertemplate": f"%{{y:,.1f}} {unit}",
+            "hovertemplate": f"%{{y:{hover_format(values)}}} {unit}",
         }
         for name, values, meaning, dash in lines
         if any(value is not None for value in values)

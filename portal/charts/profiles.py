@@ -5,7 +5,7 @@ import calendar
 import numpy as np
 
 from forecasting.series.grid import Floats
-from portal.charts.figures import Figure, colour, numbers
+from portal.charts.figures import Figure, colour, hover_format, numbers
 
 _HOURS = [f"{hour:02}:00" for hour in range(24)]
 _WEEKDAY_LINES = [
@@ -16,7 +16,7 @@ _WEEKDAY_LINES = [
 
 def weekday_chart(by_weekday_kw: Floats, zone: str) -> Figure | None:
     traces = [
-        {"name": name, "y": numbers(kw), "mode": "lines", "hovertemplate": "%{y:,.1f} kW"}
+        {"name": name, "y": numbers(kw), "mode": "lines", "hovertemplate": f"%{{y:{hover_format(kw)}}} kW"}
         | {"line": {"color": colour(meaning), "width": 1.75, "dash": dash}}
         for name, kw, (meaning, dash) in zip(calendar.day_abbr, by_weekday_kw, _WEEKDAY_LINES, strict=True)
         if not np.isnan(kw).all()
@@ -33,7 +33,7 @@ def month_chart(by_month_kw: Floats, zone: str) -> Figure | None:
         "type": "heatmap",
         "y": [calendar.month_abbr[month + 1] for month in months],
         "z": [numbers(by_month_kw[month]) for month in months],
-        "hovertemplate": "%{y}, %{x}<br>%{z:,.1f} kW<extra></extra>",
+        "hovertemplate": f"%{{y}}, %{{x}}<br>%{{z:{hover_format(by_month_kw)}}} kW<extra></extra>",
         "hoverongaps": False,
         "xgap": 2,
         "ygap": 2,

@@ -21,6 +21,8 @@ register = template.Library()
 register.filter("badge", cells.badge)
 register.filter("badges", cells.badges)
 register.filter("power", formatting.power)
+register.filter("small_power", formatting.small_power)
+register.filter("energy", formatting.energy)
 register.filter("day_name", formatting.day_name)
 register.filter("counted", formatting.counted)
 

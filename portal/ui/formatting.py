@@ -19,7 +19,9 @@ def number(value: float | None, *, signed: bool = False) -> str:
     if value is None or math.isnan(value):
         return UNKNOWN
     size = abs(value)
-    digits = f"{size:,.{0 if size >= 9.95 else 1 if size >= 0.1 else 2}f}"
+    digits = f"{size:,.{0 if size >= 9.95 else 1 if size >= 0.995 else 2}f}"
+    if size < 0.995:
+        digits = digits.removesuffix("0")
     if not digits.strip("0."):
         return "0"
     return (_MINUS if value < 0 else "+" if signed else "") + digits
@@ -31,6 +33,19 @@ def power(kw: float | None, *, signed: bool = False) -> str:
     if abs(kw) >= _MEGAWATTS_FROM_KW:
         return f"{kw / 1000:{'+' if signed else ''},.1f} MW".replace("-", _MINUS)
     return f"{number(kw, signed=signed)} kW"
+
+
+def small_power(kw: float | None) -> str:
+    """An appliance may draw a few watts, which `power` would round to 0."""
+    return _in_small_unit(kw, "W") or power(kw)
+
+
+def energy(kwh: float | None) -> str:
+    return UNKNOWN if is_unknown(kwh) else _in_small_unit(kwh, "Wh") or f"{number(kwh)} kWh"
+
+
+def _in_small_unit(thousands: float | None, unit: str) -> str:
+    return f"{number(1000 * thousands)} {unit}" if thousands and abs(thousands) < 0.9995 else ""
 
 
 def local(moment: datetime | None, zone: str) -> datetime | None:

@@ -8,7 +8,7 @@ import pytest
 from forecasting.series.grid import Grid
 from portal.charts.figures import TimeChart, wall_clock
 from portal.ui.downloads import csv_cell
-from portal.ui.formatting import UNKNOWN, duration, power
+from portal.ui.formatting import UNKNOWN, duration, energy, power, small_power
 from tests.factories import NOW
 
 
@@ -18,6 +18,9 @@ from tests.factories import NOW
         (np.nan, UNKNOWN),
         (-0.001, "0 kW"),
         (0.04, "0.04 kW"),
+        (0.125001, "0.13 kW"),
+        (0.5, "0.5 kW"),
+        (0.998, "1.0 kW"),
         (9.96, "10 kW"),
         (-1234.5, "\N{MINUS SIGN}1,234 kW"),
         (25_340, "25.3 MW"),
@@ -25,6 +28,22 @@ from tests.factories import NOW
 )
 def test_power_is_rounded_as_a_person_would(kw, text):
     assert power(kw) == text
+
+
+@pytest.mark.parametrize(
+    ("amount", "text"),
+    [(None, UNKNOWN), (0.0, "0 kW"), (0.0024, "2.4 W"), (0.08, "80 W"), (0.9998, "1.0 kW")],
+)
+def test_an_appliances_power_and_energy_are_in_a_unit_that_suits_them(amount, text):
+    assert (small_power(amount), energy(amount)) == (text, text.replace("W", "Wh"))
+
+
+@pytest.mark.parametrize(("kw", "decimals"), [(0.08, 3), (2.5, 2), (40, 1), (-900, 0)])
+def test_a_chart_gives_about_three_figures_on_hover(kw, decimals):
+    chart = TimeChart(Grid(NOW, 60, 2), "UTC", "Load")
+    chart.line("Metered", np.array([kw, np.nan]), "actual")
+
+    assert chart.figure()["data"][0]["hovertemplate"] == f"%{{y:,.{decimals}f}} kW"
 
 
 @pytest.mark.parametrize(

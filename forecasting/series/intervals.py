@@ -97,7 +97,7 @@ class IntervalSeries:
         starts = np.maximum(inside.start_minutes - to_minute(grid.start), 0)
         ends = np.minimum(inside.end_minutes - to_minute(grid.start), grid.count * grid.minutes)
         first_cells = starts // grid.minutes
-        sources, steps = _expand((ends - 1) // grid.minutes - first_cells + 1)
+        sources, steps = expand((ends - 1) // grid.minutes - first_cells + 1)
         cells = first_cells[sources] + steps
         shares = (
             np.minimum(ends[sources], (cells + 1) * grid.minutes)
@@ -109,7 +109,7 @@ class IntervalSeries:
         return np.divide(totals, coverage, out=np.full(grid.count, np.nan), where=enough)
 
 
-def _expand(counts: Ints) -> tuple[Ints, Ints]:
+def expand(counts: Ints) -> tuple[Ints, Ints]:
     """Return each position repeated by its count, and beside it 0, 1, 2... within each repeat."""
     sources = np.repeat(np.arange(len(counts)), counts)
     return sources, np.arange(len(sources)) - (np.cumsum(counts) - counts)[sources]
@@ -119,7 +119,7 @@ def _overlapped_by_later(ordered: IntervalSeries, rank: Ints) -> Flags:
     """Return which intervals share a minute with one of a higher rank."""
     edges = np.unique(np.concatenate([ordered.start_minutes, ordered.end_minutes]))
     first_pieces = np.searchsorted(edges, ordered.start_minutes)
-    sources, steps = _expand(np.searchsorted(edges, ordered.end_minutes) - first_pieces)
+    sources, steps = expand(np.searchsorted(edges, ordered.end_minutes) - first_pieces)
     pieces = first_pieces[sources] + steps
     highest = np.full(len(edges), -1)
     np.maximum.at(highest, pieces, rank[sources])

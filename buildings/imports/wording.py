@@ -28,7 +28,11 @@ CHOICE_NAMES = {
     "stamp": {"start": "The start of its interval", "end": "The end of its interval"},
     "date_order": {"dayfirst": "Day first, as 31/12", "monthfirst": "Month first, as 12/31"},
     "decimal": {"point": "A point, as in 1,234.5", "comma": "A comma, as in 1.234,5"},
-    "values": {"interval": "That interval's own", "register": "A running total"},
+    "values": {
+        "interval": "That interval's own",
+        "register": "A running total",
+        "changes": "A change, which holds until the next",
+    },
     "clock": {"local": "Follows summer time", "standard": "Stays on standard time all year"},
     "skip_bad_rows": {"no": "Refuse the file", "yes": "Leave them out, and list them"},
 }
@@ -40,6 +44,8 @@ _FLAGS = [
     (r"use --clock (local or --clock )?standard", "say so under “The meter's clock”"),
     (r" with --skip-bad-rows", ""),
     (r"use --values register", "set “Each value is” to a running total"),
+    (r"use --values changes", "set “Each value is” to a change"),
+    (r"use --values interval", "set “Each value is” to that interval's own"),
     (r"Leave out --weather", "Say which load it measures"),
     (r"Give --unit", "Choose"),
     (r"Read it as weather, with --weather", "Say that it measures outdoor temperature"),

@@ -129,6 +129,22 @@ class ReadingBlock(models.Model):
         return f"{self.meter} on {self.day}"
 
 
+class SampleBlock(models.Model):
+    """The raw samples behind one meter's minute readings, in one UTC day."""
+
+    meter = models.ForeignKey(Meter, models.CASCADE, related_name="sample_blocks", db_index=False)
+    # None: sent live.
+    batch = models.ForeignKey(Import, models.CASCADE, null=True, related_name="sample_blocks")
+    day = models.DateField()
+    packed = models.BinaryField()
+
+    class Meta:
+        indexes = [models.Index(fields=["meter", "day"])]
+
+    def __str__(self) -> str:
+        return f"Samples of {self.meter} on {self.day}"
+
+
 class Exclusion(models.Model):
     """A period that is not normal running. Nothing learns from it."""
 

@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-import numpy as np
 from django.db import transaction
 from django.db.models import Q
 from django.dispatch import Signal
 
 from buildings.errors import InputError
-from buildings.metering import blocks
+from buildings.metering import blocks, samples
 from buildings.metering.limits import CLOCK_SLACK
 from buildings.metering.models import LOAD_KINDS, OTHER_WEATHER, PLANT_KINDS, Import, Meter
 from buildings.metering.signals import plant_readings_stored
 from buildings.portfolio.models import Appliance, Building, Control, User, Zone
 from forecasting.series.grid import from_minute
 from forecasting.series.intervals import IntervalSeries
+from forecasting.series.samples import MS_PER_MINUTE, samples_behind
 
 HISTORIC_AFTER = timedelta(days=30)
 _UNANNOUNCED = (Meter.Kind.APPLIANCE, *OTHER_WEATHER, *PLANT_KINDS)  # No forecast or schedule rests on them.
@@ -54,9 +54,11 @@ def name_of_key(key: MeterKey) -> str:
 
 def check_not_in_future(channels: Channels, now: datetime) -> None:
     for key, readings in channels.items():
-        if not readings or kind_of_key(key) not in (*LOAD_KINDS, Meter.Kind.APPLIANCE, *PLANT_KINDS):
+        sent = samples_behind(readings)  # A blank among them would carry the one before it into the future.
+        minutes = sent.at_ms[-1:] // MS_PER_MINUTE if sent else readings.start_minutes
+        if not len(minutes) or kind_of_key(key) not in (*LOAD_KINDS, Meter.Kind.APPLIANCE, *PLANT_KINDS):
             continue
-        if (last := from_minute(readings.start_minutes[-1])) > now + CLOCK_SLACK:
+        if (last := from_minute(minutes[-1])) > now + CLOCK_SLACK:
             raise InputError(
                 f"The reading at {last.isoformat()} lies in the future. Check the timestamps and their zone."
             )
@@ -80,9 +82,14 @@ def store_readings(
     """
     check_not_in_future(channels, now)
     building.lock()
-    meters = {kind: meter_for(building, kind, appliance) for kind, readings in channels.items() if readings}
+    meters = {
+        kind: meter_for(building, kind, appliance)
+        for kind, readings in channels.items()
+        if readings or (not source and samples_behind(readings))
+    }
+    channels, sample_counts = (channels, {}) if source else _with_earlier_samples(meters, channels)
     changes = {kind: new for kind, meter in meters.items() if (new := _changes(meter, channels[kind]))}
-    count = sum(len(new) for new in changes.values())
+    count = sum(({kind: len(new) for kind, new in changes.items()} | sample_counts).values())
     batch = None
     if source and changes:
         batch = building.imports.create(
@@ -92,10 +99,11 @@ def store_readings(
         # An import keeps all its readings, so that it stands on its own if an earlier one is undone.
         if batch:
             blocks.write(meter, channels[kind], batch)
+            samples.keep_imported(meter, channels[kind], batch)
         elif not source:
             _write_live(meter, channels[kind], changes.get(kind, IntervalSeries.empty()))
     if not changes:
-        return Change(building)
+        return Change(building, count)
     for kind, new in changes.items():
         _extend_span(meters[kind], new)
     total = changes.get(Meter.Kind.TOTAL)
@@ -179,6 +187,17 @@ def drop_estimates(meter: Meter) -> None:
     Meter.objects.filter(pk=meter.pk).update(readings_start=None, readings_end=None, minutes=None)
 
 
+def _with_earlier_samples(
+    meters: Mapping[MeterKey, Meter], channels: Channels
+) -> tuple[Channels, dict[MeterKey, int]]:
+    """Complete the minutes that live batches split, and count each meter's new samples."""
+    completed, counts = dict(channels), {}
+    for kind, meter in meters.items():
+        if sent := samples_behind(channels[kind]):
+            completed[kind], counts[kind] = samples.add_live(meter, sent)
+    return completed, counts
+
+
 def _write_live(meter: Meter, readings: IntervalSeries, new: IntervalSeries) -> None:
     if len(new) < len(readings):  # Those that only an import holds must outlast its being undone.
         new = IntervalSeries.overlay([_changes(meter, readings, Q(batch=None)), new])
@@ -187,17 +206,12 @@ def _write_live(meter: Meter, readings: IntervalSeries, new: IntervalSeries) -> 
 
 
 def _changes(meter: Meter, readings: IntervalSeries, only: Q | None = None) -> IntervalSeries:
+    if not readings:
+        return readings
     stored = blocks.read(meter, readings.start, readings.end, only)
     if not stored:
         return readings
-    twins = stored.select(
-        np.searchsorted(stored.start_minutes, readings.start_minutes).clip(max=len(stored) - 1)
-    )
-    return readings.select(
-        (twins.start_minutes != readings.start_minutes)
-        | (twins.minutes != readings.minutes)
-        | (twins.values != readings.values)
-    )
+    return readings.select(readings.differs_from(stored) | samples.gains_samples(meter, readings))
 
 
 def _extend_span(meter: Meter, readings: IntervalSeries) -> None:

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from django.db.models import Min, Q
 
-from buildings.metering import blocks
+from buildings.metering import blocks, samples
 from buildings.metering.models import PLANT_KINDS, Import, Meter
 from buildings.metering.readings import Channels, check_not_in_future, meter_for, note_whether_historic
 from buildings.metering.signals import plant_readings_stored
@@ -33,9 +33,11 @@ def withdraw(
     starts += [(meter, readings.start) for meter, readings in new.items()]
     first_block = batch.blocks.aggregate(pk=Min("pk"))["pk"] or 0
     batch.blocks.all().delete()
+    batch.sample_blocks.all().delete()
     was_all_load = any(meter.kind == Meter.Kind.TOTAL and not meter.blocks.exists() for meter in old)
     for meter, readings in new.items():
         blocks.write(meter, readings, batch)
+        samples.keep_imported(meter, readings, batch)
         # The import keeps its place, so what came after it still lies over it.
         later = Q(batch__gt=batch.pk) | Q(batch=None, pk__gt=first_block)
         days = (readings.start.date() - _DAY, readings.end.date() + _DAY)

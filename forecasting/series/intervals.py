@@ -83,6 +83,16 @@ class IntervalSeries:
     def select(self, which: Flags | Ints | slice) -> Self:
         return type(self)(self.start_minutes[which], self.minutes[which], self.values[which])
 
+    def differs_from(self, other: "IntervalSeries") -> Flags:
+        """Return which of these the other lacks, or has with another length or value."""
+        if not other:
+            return np.ones(len(self), bool)
+        twins = other.select(
+            np.searchsorted(other.start_minutes, self.start_minutes).clip(max=len(other) - 1)
+        )
+        is_same = (twins.start_minutes == self.start_minutes) & (twins.minutes == self.minutes)
+        return np.asarray(~is_same | (twins.values != self.values))
+
     def ended_by(self, moment: datetime) -> Self:
         """Return what could be known at `moment`: an interval still under way is not."""
         return self.select(slice(int(np.searchsorted(self.end_minutes, to_minute(moment), "right"))))

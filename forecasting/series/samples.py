@@ -12,8 +12,12 @@ from forecasting.series.grid import Flags, Floats, Ints
 from forecasting.series.intervals import IntervalSeries, expand
 
 HOLD_SECONDS = 120  # A logger that reports every few seconds has failed when it is silent for longer.
-CHANGE_HOLD_SECONDS = 86_400  # One that reports only changes is silent for as long as nothing happens.
+LONGEST_HOLD_SECONDS = 86_400  # One that reports only changes is silent for as long as nothing happens.
 MS_PER_MINUTE = 60_000
+
+
+def to_ms(moment: datetime) -> int:
+    return round(moment.timestamp() * 1000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +30,12 @@ class Samples:
 
     @classmethod
     def of(cls, at_ms: ArrayLike, values: ArrayLike, hold_seconds: ArrayLike = HOLD_SECONDS) -> Self:
-        """Take them in any order. Of several at one instant, the last counts."""
-        times = np.asarray(at_ms, np.int64)
+        """Take them in any order. Of several at one instant, the last that is known counts."""
+        times, numbers = np.asarray(at_ms, np.int64), np.asarray(values, np.float64)
         holds = np.broadcast_to(np.asarray(hold_seconds, np.int64), times.shape)
-        order = np.argsort(times, kind="stable")
+        order = np.lexsort((np.isfinite(numbers), times))
         is_last = np.diff(times[order], append=np.iinfo(np.int64).max) != 0
-        return cls(times, np.asarray(values, np.float64), holds).select(order[is_last])
+        return cls(times, numbers, holds).select(order[is_last])
 
     @classmethod
     def overlay(cls, layers: Sequence["Samples"]) -> Self:
@@ -50,17 +54,29 @@ class Samples:
     def select(self, which: Flags | Ints | slice) -> Self:
         return type(self)(self.at_ms[which], self.values[which], self.hold_seconds[which])
 
+    def differs_from(self, other: "Samples") -> Flags:
+        """Return which of these the other lacks, or has with another value or hold."""
+        if not other:
+            return np.ones(len(self), bool)
+        twins = other.select(np.searchsorted(other.at_ms, self.at_ms).clip(max=len(other) - 1))
+        is_same = (twins.values == self.values) | (np.isnan(twins.values) & np.isnan(self.values))
+        return np.asarray(~is_same | (twins.at_ms != self.at_ms) | (twins.hold_seconds != self.hold_seconds))
+
     def ends_ms(self) -> Ints:
-        """Return until when each holds. The last reaches only to the end of its minute."""
-        last_end = (self.at_ms[-1:] // MS_PER_MINUTE + 1) * MS_PER_MINUTE
-        return np.minimum(np.append(self.at_ms[1:], last_end), self.at_ms + 1000 * self.hold_seconds)
+        ends = self.at_ms + 1000 * self.hold_seconds
+        ends[:-1] = np.minimum(ends[:-1], self.at_ms[1:])
+        return ends
 
     def minute_means(self) -> IntervalSeries:
-        """Return the time-weighted mean of each minute that has a sample, or is at least half covered."""
+        """Return the time-weighted mean of each minute that has a sample, or is at least half covered.
+
+        They end with the last sample's minute, since what follows it may not have happened yet.
+        """
         known = np.isfinite(self.values)
         starts, ends, values = self.at_ms[known], self.ends_ms()[known], self.values[known]
         if not len(values):
             return IntervalSeries.empty()
+        ends = np.minimum(ends, (self.at_ms[-1] // MS_PER_MINUTE + 1) * MS_PER_MINUTE)
         first_minutes = starts // MS_PER_MINUTE
         sources, steps = expand((ends - 1) // MS_PER_MINUTE - first_minutes + 1)
         minutes = first_minutes[sources] + steps
@@ -72,6 +88,22 @@ class Samples:
         means = np.add.reduceat(held_ms * values[sources], firsts) / covered_ms
         counts = np.logical_or.reduceat(steps == 0, firsts) | (2 * covered_ms >= MS_PER_MINUTE)
         return IntervalSeries.of(minutes[firsts], 1, means.round(12)).select(counts)
+
+
+@dataclass(frozen=True, eq=False)
+class SampleMeans(IntervalSeries):
+    """Minute means that bring their samples along to be stored. A selection from them has none."""
+
+    samples: Samples | None = None
+
+    @classmethod
+    def over(cls, samples: Samples) -> Self:
+        means = samples.minute_means()
+        return cls(means.start_minutes, means.minutes, means.values, samples)
+
+
+def samples_behind(readings: IntervalSeries) -> Samples | None:
+    return readings.samples if isinstance(readings, SampleMeans) else None
 
 
 @dataclass(frozen=True, eq=False)

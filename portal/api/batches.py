@@ -18,6 +18,7 @@ from buildings.portfolio.lookups import appliance_named, part_named
 from buildings.portfolio.models import Building
 from forecasting.series.grid import from_minute, to_minute
 from forecasting.series.intervals import IntervalSeries
+from forecasting.series.samples import LONGEST_HOLD_SECONDS, SampleMeans, Samples, samples_behind, to_ms
 
 MAX_READINGS = 150_000  # A year at five minutes fits.
 MAX_BATCHES = 1000
@@ -33,7 +34,7 @@ class Batch:
     plant: Mapping[tuple[str, str], IntervalSeries]  # By the field, such as `zones`, and the name in it.
 
 
-class IntervalStartField(serializers.DateTimeField):
+class MomentField(serializers.DateTimeField):
     def to_internal_value(self, value: Any) -> datetime:
         try:
             moment = datetime.fromisoformat(value)
@@ -41,8 +42,8 @@ class IntervalStartField(serializers.DateTimeField):
             moment = None
         if moment is None or moment.tzinfo is None:
             raise serializers.ValidationError("Give ISO 8601 with an offset, like 2026-03-01T14:30:00+01:00.")
-        if not EARLIEST <= moment < LATEST or from_minute(to_minute(moment)) != moment:
-            raise serializers.ValidationError(f"Give a whole minute from {EARLIEST.year} to {LATEST.year}.")
+        if not EARLIEST <= moment < LATEST:
+            raise serializers.ValidationError(f"Give a time from {EARLIEST.year} to {LATEST.year}.")
         return moment
 
 
@@ -63,7 +64,7 @@ class ValueField(serializers.FloatField):
 
 
 class ReadingSerializer(serializers.Serializer):
-    timestamp = IntervalStartField()
+    timestamp = MomentField()
     kw = ValueField("Total load; or the appliance's, if the batch names one.")
     flexible_kw = ValueField("Flexible load.")
     temp_c = ValueField("Outdoor temperature.")
@@ -85,7 +86,15 @@ class ReadingSerializer(serializers.Serializer):
 
 
 class ReadingBatchSerializer(serializers.Serializer):
-    minutes = serializers.IntegerField(min_value=1, max_value=LONGEST_MINUTES)
+    minutes = serializers.IntegerField(
+        min_value=1, max_value=LONGEST_MINUTES, required=False, help_text="The length of each reading."
+    )
+    hold_seconds = serializers.IntegerField(
+        min_value=1,
+        max_value=LONGEST_HOLD_SECONDS,
+        required=False,
+        help_text="In place of `minutes`: the readings are instants. Each holds until the next, for up to this long.",
+    )
     appliance = serializers.CharField(required=False, help_text="The name of the appliance that `kw` is of.")
     readings = serializers.ListField(child=ReadingSerializer(), min_length=1, max_length=MAX_READINGS)
 
@@ -93,8 +102,18 @@ class ReadingBatchSerializer(serializers.Serializer):
         appliance = attrs.get("appliance")
         if appliance and any(reading.keys() - {"timestamp", "kw"} for reading in attrs["readings"]):
             raise serializers.ValidationError("An appliance has only `kw`. Send the rest in another batch.")
+        if ("minutes" in attrs) == ("hold_seconds" in attrs):
+            raise serializers.ValidationError(
+                {"minutes": "Give this, or for instants `hold_seconds`; not both."}
+            )
+        fields = {"kw": Meter.Kind.APPLIANCE} if appliance else _METERS
+        if "hold_seconds" in attrs:
+            return Batch(appliance, _instants(attrs["readings"], fields, attrs["hold_seconds"]), {})
         by_minute: dict[int, dict[str, Any]] = {}
-        for reading in attrs["readings"]:
+        for position, reading in enumerate(attrs["readings"]):
+            if from_minute(to_minute(reading["timestamp"])) != reading["timestamp"]:
+                problem = "Give a whole minute, or for instants `hold_seconds` in place of `minutes`."
+                raise serializers.ValidationError({"readings": {position: {"timestamp": [problem]}}})
             if by_minute.setdefault(to_minute(reading["timestamp"]), reading) != reading:
                 raise serializers.ValidationError(
                     f"There are two different readings for {reading['timestamp'].isoformat()}."
@@ -109,11 +128,25 @@ class ReadingBatchSerializer(serializers.Serializer):
             kind: IntervalSeries.of(
                 starts, minutes, np.array([by_minute[start].get(field) for start in starts], float)
             )
-            for field, kind in ({"kw": Meter.Kind.APPLIANCE} if appliance else _METERS).items()
+            for field, kind in fields.items()
         }
         return Batch(
             appliance, channels, _plant_series({start: by_minute[start] for start in starts}, minutes)
         )
+
+
+def _instants(
+    readings: list[dict[str, Any]], fields: Mapping[str, Meter.Kind], hold_seconds: int
+) -> dict[Meter.Kind, IntervalSeries]:
+    if any(reading.get(field) for reading in readings for field in _PLANT_FIELDS):
+        raise serializers.ValidationError("Send controls and zones in another batch, with `minutes`.")
+    channels: dict[Meter.Kind, IntervalSeries] = {}
+    for field, kind in fields.items():
+        if own := [reading for reading in readings if field in reading]:
+            at_ms = [to_ms(reading["timestamp"]) for reading in own]
+            values = np.array([reading[field] for reading in own], float)
+            channels[kind] = SampleMeans.over(Samples.of(at_ms, values, hold_seconds))
+    return channels
 
 
 def _plant_series(
@@ -178,6 +211,11 @@ def _called(key: MeterKey) -> str:
 
 
 def _joined(layers: list[IntervalSeries], meter_name: str) -> IntervalSeries:
+    layers = [layer for layer in layers if layer or samples_behind(layer)]
+    if samples := [found for layer in layers if (found := samples_behind(layer))]:
+        if len(samples) < len(layers):
+            raise InputError(f"Send the instants and the intervals of {meter_name} in separate requests.")
+        return SampleMeans.over(Samples.overlay(samples))
     series = IntervalSeries.overlay(layers)
     if len(series) < sum(map(len, layers)):
         raise InputError(f"Two batches have readings of {meter_name} for the same time. Send each once.")

@@ -18,7 +18,12 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
             f"--{choice}", dest="date_order", action="store_const", const=choice, help=f"as in {example}"
         )
     add("--decimal", default="", choices=OPTION_CHOICES["decimal"], help="the decimal mark")
-    add("--values", default="", choices=OPTION_CHOICES["values"], help="register: a running total")
+    add(
+        "--values",
+        default="",
+        choices=OPTION_CHOICES["values"],
+        help="register: a running total; changes: each holds until the next",
+    )
     add("--clock", default="", choices=OPTION_CHOICES["clock"], help="standard: it ignores summer time")
     add("--skip-bad-rows", action="store_true", help="warn of rows that cannot be read, and go on")
 

@@ -53,10 +53,9 @@ def settle_unit(found: str, name: str, options: Options, report: Report, *, weat
 def load_reading(
     name: str, rows: Rows, unit: str, report: Report, *, are_ends: bool = False, is_register: bool = False
 ) -> Reading:
-    rows = _in_order(_usable(rows, report), report)
+    rows = _in_order(_only_usable(rows, report), report)
     if is_register:
-        if unit not in ENERGY_KWH:
-            raise report.error(f"a running register counts energy, not {unit}. Give --unit kWh, Wh or MWh.")
+        check_counts_energy(unit, report)
         rows = _register_intervals(rows, unit, report, are_ends)
     else:
         if (blanks := np.isnan(rows.values)).any():
@@ -70,14 +69,15 @@ def load_reading(
     return Reading(name, unit, series, report.assumptions, report.warnings, is_register)
 
 
+def check_counts_energy(unit: str, report: Report) -> None:
+    if unit not in ENERGY_KWH:
+        raise report.error(f"a running register counts energy, not {unit}. Give --unit kWh, Wh or MWh.")
+
+
 def weather_reading(name: str, rows: Rows, unit: str, report: Report, *, are_ends: bool = False) -> Reading:
     """Reports that come unevenly, or several at once, are averaged by the hour for storing."""
-    rows = _usable(replace(rows, values=to_celsius(rows.values, unit)), report)
-    if (wild := (rows.values < COLDEST_C) | (rows.values > HOTTEST_C)).any():
-        report.warn(
-            f"Left out what cannot be an air temperature in °{unit}: {named_lines(rows.lines[wild])}."
-        )
-    rows = replace(rows, values=np.where(wild, np.nan, rows.values)).select(
+    rows = _only_usable(rows, report)
+    rows = replace(rows, values=air_celsius(rows.values, rows.lines, unit, report)).select(
         np.argsort(rows.moments, kind="stable")
     )
     gaps = np.diff(rows.moments)
@@ -96,9 +96,16 @@ def weather_reading(name: str, rows: Rows, unit: str, report: Report, *, are_end
     )
 
 
+def air_celsius(values: Floats, lines: Ints, unit: str, report: Report) -> Floats:
+    temp_c = to_celsius(values, unit)
+    if (wild := (temp_c < COLDEST_C) | (temp_c > HOTTEST_C)).any():
+        report.warn(f"Left out what cannot be an air temperature in °{unit}: {named_lines(lines[wild])}.")
+    return np.where(wild, np.nan, temp_c)
+
+
 def sampled_reading(name: str, rows: Rows, report: Report, *, longest_minutes: int) -> Reading:
     """For values that come unevenly. Each lasts until the next, and of several in one minute the last counts."""
-    rows = _usable(rows, report)
+    rows = _only_usable(rows, report)
     rows = rows.select(~np.isnan(rows.values))
     rows = rows.select(np.argsort(rows.moments, kind="stable"))
     room = np.diff(rows.moments, append=rows.moments[-1:] + 1)
@@ -106,18 +113,24 @@ def sampled_reading(name: str, rows: Rows, report: Report, *, longest_minutes: i
     return Reading(name, "", series, report.assumptions, report.warnings)
 
 
-def _usable(rows: Rows, report: Report) -> Rows:
+def _only_usable(rows: Rows, report: Report) -> Rows:
+    kept = usable(rows, report)
+    return rows if kept.all() else rows.select(kept)
+
+
+def usable(rows: Rows, report: Report) -> Flags:
     untimely = (rows.moments < to_minute(EARLIEST)) | (rows.moments >= to_minute(LATEST))
     report.bad_rows(rows.lines[untimely], lambda _: f"the time is not from {EARLIEST.year} to {LATEST.year}.")
     huge = np.abs(rows.values) > LARGEST_VALUE * 1000  # Which allows for W.
     report.bad_rows(rows.lines[huge], lambda row: f"{rows.values[huge][row]:g} is too large for a reading.")
-    rows = rows.select(~untimely & ~huge) if untimely.any() or huge.any() else rows
+    kept = ~untimely & ~huge
+    rows = rows if kept.all() else rows.select(kept)
     if len(rows.moments) and np.ptp(rows.moments) > MAX_SPAN_YEARS * 366 * MINUTES_PER_DAY:
         first, last = rows.lines[[rows.moments.argmin(), rows.moments.argmax()]]
         raise report.error(
             f"lines {first} and {last} are over {MAX_SPAN_YEARS} years apart. Check their dates."
         )
-    return rows
+    return kept
 
 
 def _in_order(rows: Rows, report: Report) -> Rows:

@@ -72,6 +72,29 @@ def day_lengths_minutes(midnights: Ints, timezone: str) -> Ints:
     return MINUTES_PER_DAY + starts - ends
 
 
+def offsets_of_instants(wall_seconds: Ints, timezone: str, clock: str, report: Report) -> Ints:
+    """Return the minutes ahead of UTC of times that come oldest first, and keep no interval."""
+    wall_minutes = wall_seconds // 60
+    offsets = Offsets.at(wall_minutes, timezone)
+    moments = wall_minutes - offsets.before
+    if not clock and np.isin(moments[offsets.skipped], moments[~offsets.skipped]).any():
+        report.assume(
+            f"The clock stays on standard time all year, since the hour that {timezone} skips in spring has "
+            "readings. If it is on UTC, give that as the time zone."
+        )
+        clock = "standard"
+    if clock == "standard":
+        return standard_offsets(wall_minutes, timezone)
+    found, days = offsets.before.copy(), wall_minutes // MINUTES_PER_DAY
+    for day in np.unique(days[offsets.repeated]):
+        rows = np.flatnonzero(offsets.repeated & (days == day))
+        steps = np.diff(wall_seconds[rows], prepend=wall_seconds[rows[0]])
+        if steps.min() < -60:  # Autumn's hour begins again where the clock goes furthest back.
+            again = rows[steps.argmin() :]
+            found[again] = offsets.after[again]
+    return found
+
+
 @dataclass(frozen=True)
 class LocalClock:
     timezone: str

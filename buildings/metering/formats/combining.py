@@ -11,6 +11,7 @@ from buildings.metering.formats.channels import Channel, Reading
 from buildings.metering.formats.options import Question
 from buildings.metering.formats.report import quoted
 from forecasting.series.intervals import IntervalSeries
+from forecasting.series.samples import SampleMeans, Samples, samples_behind
 
 
 def combined(channels: Sequence[Channel], weather: bool, file_name: str) -> Reading:
@@ -24,7 +25,7 @@ def _joined(parts: list[Channel], weather: bool, file_name: str) -> Reading:
     if len(readings) == 1:
         return replace(readings[0], channel=parts[0].name)
     layers = [reading.series for reading in readings]
-    series, other_way = IntervalSeries.overlay(layers), IntervalSeries.overlay(layers[::-1])
+    series, other_way = _overlaid(layers), _overlaid(layers[::-1])
     if not np.array_equal(series.values, other_way.values):
         problem = f"{file_name} has different readings for the same times in {len(parts)} places."
         raise Question(problem, "channel", [part.full_name for part in parts])
@@ -35,6 +36,14 @@ def _joined(parts: list[Channel], weather: bool, file_name: str) -> Reading:
         order = np.argsort(moments, kind="stable")
         joined = replace(joined, observations=(moments[order], temp_c[order]))
     return joined
+
+
+def _overlaid(layers: list[IntervalSeries]) -> IntervalSeries:
+    """Samples are joined before they are averaged, since two parts may split a minute."""
+    samples = [found for layer in layers if (found := samples_behind(layer)) is not None]
+    if len(samples) == len(layers):
+        return SampleMeans.over(Samples.overlay(samples))
+    return IntervalSeries.overlay(layers)
 
 
 def _added(readings: list[Reading], file_name: str) -> Reading:

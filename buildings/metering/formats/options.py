@@ -13,7 +13,7 @@ OPTION_CHOICES: dict[str, tuple[str, ...]] = {
     "stamp": ("start", "end"),
     "date_order": ("dayfirst", "monthfirst"),
     "decimal": ("point", "comma"),
-    "values": ("interval", "register"),
+    "values": ("interval", "register", "changes"),
     "clock": ("local", "standard"),  # A standard clock ignores summer time.
     "skip_bad_rows": ("yes", "no"),
 }

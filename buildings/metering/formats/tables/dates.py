@@ -81,6 +81,12 @@ def numeric_seconds(numbers: Floats) -> tuple[Floats, str] | None:
     return None
 
 
+def serial_odd_seconds(numbers: Floats) -> Ints:
+    """Return what `numeric_seconds` rounds away from spreadsheet serials."""
+    minutes = np.where(np.abs(numbers) < 1e6, numbers - _SERIAL_OF_1970, 0) * 1440
+    return np.round((minutes - np.round(minutes)) * 60).astype(np.int64)
+
+
 def _within(seconds: Floats) -> Floats:
     return np.where((seconds > 3e8) & (seconds < 7e9), seconds, np.nan)
 

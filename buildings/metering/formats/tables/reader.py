@@ -7,9 +7,16 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from buildings.errors import InputError
 from buildings.metering.formats import registers, words
-from buildings.metering.formats.assembly import load_reading, settle_unit, weather_reading
+from buildings.metering.formats.assembly import Rows, load_reading, settle_unit, weather_reading
 from buildings.metering.formats.channels import Channel, Plain, Reading, Role, role_of
+from buildings.metering.formats.instants import (
+    ROUNDED,
+    instants_reading,
+    instants_weather_reading,
+    keep_no_interval,
+)
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report, quoted
 from buildings.metering.formats.tables.fields import Field, day_fields, single_fields
@@ -66,7 +73,8 @@ class _Table:
         taken = {*timing.columns, *(at for field in self._fields for at in field.columns)}
         if self._fields and self._fields[0].step_minutes:  # A day's total is no tag.
             taken |= {at for at, header in enumerate(layout.headers) if words.TOTAL(header)}
-        moments = self._times.wall_minutes * 4096 + self._times.offset_minutes
+        wall = self._times.wall_seconds if self._times.are_instants else self._times.wall_minutes
+        moments = wall * 4096 + self._times.offset_minutes
         self._groups = group_rows(layout, taken, moments, options.channel, report)
         if len(self._groups) * len(self._fields) > MAX_CHANNELS:
             raise report.error(f"it holds more than {MAX_CHANNELS:,} series. Split it.")
@@ -151,6 +159,10 @@ class _Table:
         report = self._report.fork()
         times, values, lines = self._cells(group, field, report)
         preamble = [cell for row in self._layout.preamble for cell in row if cell]
+        if times.are_instants:
+            report.assume("Of what is neither load nor outdoor temperature, each minute's last value counts.")
+            last = times.to_instants(values, lines, self._options, report).last_of_each(60)
+            return Plain(Rows(last.seconds // 60, last.values, last.lines), False, report, units, preamble)
         return Plain(*times.to_rows(values, lines, self._options, report), report, units, preamble)
 
     def _is_idle(self, group: Group, field: Field) -> bool:
@@ -170,6 +182,9 @@ class _Table:
             unit = settle_unit(
                 found or self._unit_in_preamble(report, weather), name, options, report, weather=True
             )
+            if times.are_instants:
+                instants = times.to_instants(values, lines, options, report)
+                return instants_weather_reading(name, instants, unit, options, report)
             rows, are_ends = replace(times, stamp=times.stamp or "start").to_rows(
                 values, lines, options, report
             )
@@ -182,10 +197,18 @@ class _Table:
             is_register = _runs_up(times, values, report) or self._is_quiet_register(
                 group, field, times, values
             )
-        if is_register and times.minutes is None:
-            times, options = replace(times, stamp="start"), replace(options, stamp="")
-        rows, are_ends = times.to_rows(values, lines, options, report)
-        return load_reading(name, rows, unit, report, are_ends=are_ends, is_register=is_register)
+        if not times.are_instants and options.values != "changes":
+            try:
+                return _of_intervals(name, times, values, lines, unit, options, report.fork(), is_register)
+            except InputError:
+                if times.odd_seconds is None or not keep_no_interval(times.wall_seconds):
+                    raise
+        report = replace(report, assumptions=[text for text in report.assumptions if text != ROUNDED])
+        instants = times.to_instants(values, lines, options, report)
+        are_ends = (options.stamp or times.stamp) == "end"
+        return instants_reading(
+            name, instants, unit, options, report, are_ends=are_ends, is_register=is_register
+        )
 
     def _cells(self, group: Group, field: Field, report: Report) -> tuple[Times, Floats, Ints]:
         """Return a time, a value and a line for each of the channel's intervals."""
@@ -238,6 +261,22 @@ class _Table:
             return ""
         report.assume(f"The unit is {min(units)}, which the file names elsewhere.")
         return min(units)
+
+
+def _of_intervals(
+    name: str,
+    times: Times,
+    values: Floats,
+    lines: Ints,
+    unit: str,
+    options: Options,
+    report: Report,
+    is_register: bool,
+) -> Reading:
+    if is_register and times.minutes is None:
+        times, options = replace(times, stamp="start"), replace(options, stamp="")
+    rows, are_ends = times.to_rows(values, lines, options, report)
+    return load_reading(name, rows, unit, report, are_ends=are_ends, is_register=is_register)
 
 
 def _in_order(times: Times, values: Floats) -> tuple[Floats, int]:

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from buildings.metering.formats.assembly import Rows
-from buildings.metering.formats.clocks import LocalClock, Offsets, day_lengths_minutes
+from buildings.metering.formats.clocks import LocalClock, Offsets, day_lengths_minutes, offsets_of_instants
+from buildings.metering.formats.instants import Instants
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report
 from buildings.metering.formats.spacing import usual
@@ -23,6 +24,9 @@ class Times:
     stamp: str = ""  # "start" or "end", if the file says.
     # Set where a day's intervals are numbered: each one's day. `wall_minutes` then count on from midnight.
     midnights: Ints | None = field(default=None)
+    # Set where times are not whole minutes: what rounding took from each.
+    odd_seconds: Ints | None = None
+    are_instants: bool = False  # Mostly only seconds apart.
 
     def select(self, which: Ints | Flags | slice) -> Self:
         def some(array: Ints | None) -> Ints | None:
@@ -34,7 +38,20 @@ class Times:
             offset_minutes=self.offset_minutes[which],
             minutes=some(self.minutes),
             midnights=some(self.midnights),
+            odd_seconds=some(self.odd_seconds),
         )
+
+    @property
+    def wall_seconds(self) -> Ints:
+        return self.wall_minutes * 60 + (0 if self.odd_seconds is None else self.odd_seconds)
+
+    def to_instants(self, values: Floats, lines: Ints, options: Options, report: Report) -> Instants:
+        steps = np.diff(self.wall_seconds)
+        order = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
+        seconds, offsets = self.wall_seconds[order], self.offset_minutes[order].copy()
+        if (local := offsets == ABSENT).any():
+            offsets[local] = offsets_of_instants(seconds[local], self.timezone, options.clock, report)
+        return Instants.of(seconds - 60 * offsets, values[order], lines[order], report)
 
     def to_rows(self, values: Floats, lines: Ints, options: Options, report: Report) -> tuple[Rows, bool]:
         """Return the rows in UTC, and whether their moments are ends."""

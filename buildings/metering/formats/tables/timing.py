@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from buildings.metering.formats import words
+from buildings.metering.formats.instants import ROUNDED
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report, quoted
 from buildings.metering.formats.tables.dates import (
@@ -12,6 +13,7 @@ from buildings.metering.formats.tables.dates import (
     days_in_order,
     days_since_1970,
     numeric_seconds,
+    serial_odd_seconds,
     settle_order,
 )
 from buildings.metering.formats.tables.layout import Layout
@@ -38,6 +40,7 @@ class Timing:
         self._layout, self._options, self._report = layout, options, report
         self.columns = [layout.anchor]  # Those that say when, and so hold no readings.
         self._order = ""
+        self._serial_odd_seconds: Ints | None = None
         self._naming = layout.anchor  # The column whose header may say "start" or "end".
         self.days, self._seconds, self._offsets = self._read(layout.anchor)
         self._ends: Ints | None = None  # Seconds after midnight.
@@ -71,24 +74,26 @@ class Timing:
         good = self._check((self.days != NO_DAY) & (seconds >= 0) & (self._offsets != UNKNOWN_ZONE))
         stamp = self._stamp(seconds[good])
         seconds, minutes = self._lengths(seconds, stamp)
+        odd_seconds, are_instants = self._serial_odd_seconds, False
         if (seconds[good] % 60).any():
             steps = np.abs(np.diff(seconds[good]))
-            if 2 * ((steps > 0) & (steps < 45)).sum() > len(steps):
-                raise self._report.error(
-                    "its readings are only seconds apart. Average them to a minute or more."
-                )
-            self._report.assume("Times are rounded to the minute.")
+            odd_seconds = (seconds + 30) % 60 - 30
+            are_instants = bool(2 * ((steps > 0) & (steps < 45)).sum() > len(steps))
+            if not are_instants:
+                self._report.assume(ROUNDED)
         if stamp == "end" and minutes is None and (seconds[good] % 300 == 240).all() and len(seconds) > 1:
             seconds = seconds + 60  # 00:14 is the last minute of the interval that ends at 00:15.
         wall_minutes = self.days * MINUTES_PER_DAY + (seconds + 30) // 60
-        if stamp == "end" and self._naming != self._layout.anchor:
+        if stamp == "end" and self._naming != self._layout.anchor and not are_instants:
             wall_minutes += MINUTES_PER_DAY * _closes_its_day(self.days, seconds)
         timezone, offsets = stated_zone(
             self._layout, self.columns, self._offsets, self._options, self._report
         )
         midnights = self.days * MINUTES_PER_DAY if self._is_numbered else None
         stamp = "start" if minutes is not None and (self._ends is not None or self._is_numbered) else stamp
-        return Times(wall_minutes, offsets, minutes, timezone, stamp, midnights), good
+        return Times(
+            wall_minutes, offsets, minutes, timezone, stamp, midnights, odd_seconds, are_instants
+        ), good
 
     def _read(self, at: int, *, second_of_range: bool = False) -> tuple[Ints, Ints, Ints]:
         """Return by row the day, the seconds after midnight and the offset."""
@@ -122,6 +127,8 @@ class Timing:
                 absent,
             )
         seconds, kind = found
+        if kind == "serial" and at == self._layout.anchor and (odd := serial_odd_seconds(numbers)).any():
+            self._serial_odd_seconds = odd
         days, rest = np.divmod(np.nan_to_num(seconds, nan=NO_DAY * DAY_SECONDS).astype(np.int64), DAY_SECONDS)
         if kind != "compact":
             self._report.assume(

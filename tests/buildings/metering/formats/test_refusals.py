@@ -52,10 +52,6 @@ def test_a_bad_row_is_named_by_its_line_and_left_out_only_if_asked(content, mess
     ("content", "message"),
     [
         ("", "empty"),
-        (
-            table("timestamp,w", *(f"2025-06-01T00:00:{second:02}Z,5" for second in (0, 7, 13))),
-            "only seconds apart",
-        ),
         ("timestamp,kw\n", "no row has a date"),
         ("timestamp,kw\n2025-06-01,1\n2025-06-02,1", "no times of day"),
         ("timestamp,kw\n2025-06-01 00:00,1\n2025-06-02 00:00,1", "1,440 minutes apart"),

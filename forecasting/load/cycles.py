@@ -25,14 +25,15 @@ class Cycle:
         return self.first_day - timedelta(days=self.reach_days)
 
 
-def cycle_of(day: date, history: History) -> Cycle:
+def cycle_of(day: date, history: History, reach_days: int = TRAINING_DAYS) -> Cycle:
     timezone = history.calendar.timezone
     for days, needed_days in _CADENCES:
-        cycle = Cycle(day - timedelta(days=(day.toordinal() - 1) % days), days)  # Day 1 was a Monday.
+        first_day = day - timedelta(days=(day.toordinal() - 1) % days)  # Day 1 was a Monday.
+        cycle = Cycle(first_day, days, reach_days)
         start, end = (local_midnight(edge, timezone) for edge in (cycle.first_training_day, cycle.first_day))
         if (
             history.load_kw.overlapping(start, end).ended_by(end).minutes.sum()
             >= needed_days * MINUTES_PER_DAY
         ):
             return cycle
-    return Cycle(day, 1)
+    return Cycle(day, 1, reach_days)

@@ -12,6 +12,7 @@ class FallbackReason(StrEnum):
     TOO_LITTLE_DATA = "too little data"
     STALE_DATA = "stale data"
     FAULTY_METER = "faulty meter"
+    OUT_OF_USE = "out of use"
     NONSENSE_OUTPUT = "nonsense output"
     NO_DATA = "no data"
     OUTPERFORMED = "worse than persistence"

@@ -62,8 +62,7 @@ class Forecaster:
         tukey_k: float = TUKEY_K,
         explain: bool = False,
     ) -> None:
-        if minutes < 1:
-            raise ValueError(f"A forecast's step must be at least 1 minute, not {minutes}.")
+        check_step(minutes)
         self._history, self._minutes, self._model = history, minutes, model
         self._settings = TableSettings.for_step(minutes, weather_known, tukey_k)
         self._aids = Aids(FitCache(store), peers, model_settings or {}, explain)
@@ -78,12 +77,7 @@ class Forecaster:
 
         Naming another `model` here is cheaper than making a second Forecaster to compare with.
         """
-        if end - origin > MAX_HORIZON:
-            raise ValueError(f"A forecast can reach {MAX_HORIZON.days} days at most.")
-        first = floor_to_interval(
-            max(start or origin, origin), self._minutes, self._history.calendar.timezone
-        )
-        grid = Grid.spanning(first, end, self._minutes)
+        grid = forecast_grid(origin, start, end, self._minutes, self._history.calendar.timezone)
         workspace = self._workspace_at(origin)
         slots = Grid.spanning(grid.start, grid.end, self._settings.slot_minutes)
         served_by, outlook, fallback = workspace.serve(model or self._model, origin, slots)
@@ -126,6 +120,19 @@ class Forecaster:
 
     def _build(self, cycle: Cycle, settings: TableSettings, known_by: datetime | None) -> Workspace:
         return Workspace(DayTable.build(self._history, cycle, settings, known_by), self._aids)
+
+
+def check_step(minutes: int) -> None:
+    if minutes < 1:
+        raise ValueError(f"A forecast's step must be at least 1 minute, not {minutes}.")
+
+
+def forecast_grid(
+    origin: datetime, start: datetime | None, end: datetime, minutes: int, timezone: str
+) -> Grid:
+    if end - origin > MAX_HORIZON:
+        raise ValueError(f"A forecast can reach {MAX_HORIZON.days} days at most.")
+    return Grid.spanning(floor_to_interval(max(start or origin, origin), minutes, timezone), end, minutes)
 
 
 def _resampled(outlook: Outlook, slots: Grid, grid: Grid) -> Outlook:

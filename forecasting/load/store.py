@@ -31,30 +31,25 @@ class FitCache:
     def get_or_fit(self, key: str, fit: Callable[[], Floats]) -> Floats:
         """Return the coefficients as a flat array."""
         if key not in self._fits:
-            coefficients = self._read(key)
-            if coefficients is None:
-                coefficients = fit().ravel()
-                self._write(key, coefficients)
-            self._fits[key] = coefficients
+            payload = stored_or_made(self._store, key, lambda: fit().astype("<f8").tobytes())
+            self._fits[key] = np.frombuffer(payload, "<f8").copy()
         return self._fits[key]
 
     def forget(self) -> None:
         self._fits.clear()
 
-    def _read(self, key: str) -> Floats | None:
-        blob = self._store.get(key) if self._store is not None else None
-        if blob is None:
-            return None
-        checksum, payload = bytes(blob[:_CHECKSUM_BYTES]), bytes(blob[_CHECKSUM_BYTES:])
-        if checksum != _checksum(key, payload):
-            logger.warning("The stored model %s is unreadable and will be fitted again.", key)
-            return None
-        return np.frombuffer(payload, "<f8").copy()
 
-    def _write(self, key: str, coefficients: Floats) -> None:
-        if self._store is not None:
-            payload = coefficients.astype("<f8").tobytes()
-            self._store.put(key, _checksum(key, payload) + payload)
+def stored_or_made(store: ModelStore | None, key: str, make: Callable[[], bytes]) -> bytes:
+    if store is None:
+        return make()
+    if (blob := store.get(key)) is not None:
+        checksum, payload = bytes(blob[:_CHECKSUM_BYTES]), bytes(blob[_CHECKSUM_BYTES:])
+        if checksum == _checksum(key, payload):
+            return payload
+        logger.warning("The stored model %s is unreadable and will be fitted again.", key)
+    payload = make()
+    store.put(key, _checksum(key, payload) + payload)
+    return payload
 
 
 def fingerprint(settings: str, *arrays: NDArray[np.generic]) -> str:

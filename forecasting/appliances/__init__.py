@@ -1,0 +1,1 @@
+"""One appliance's load: its forecasts, its duty cycles and its flexibility."""

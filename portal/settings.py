@@ -35,6 +35,7 @@ INSTALLED_APPS = [
     "buildings.nominations",
     "buildings.baselines",
     "buildings.events",
+    "buildings.appliances",
     "buildings.settlements",
     "buildings.tariffs",
     "buildings.advice",

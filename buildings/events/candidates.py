@@ -90,6 +90,19 @@ def field_of(event: Event, now: datetime) -> Field:
     )
 
 
+def callable_resources(call: Call) -> tuple[list[Resource], dict[int, str]]:
+    """Return those of the building's resources that the event can use, and by id why it cannot use the others."""
+    event = call.event
+    own = event.programme.resources.filter(building=call.building_id, retired_at=None)
+    enrolled, others = enrolled_resources(event.programme, event.day), _other_events_of_buildings(event)
+    resources = list(own.select_related("building", "programme"))
+    obstacles = {
+        each.pk: _obstacle(each, enrolled.contains(each), event, others[call.building_id])
+        for each in resources
+    }
+    return [each for each in resources if not obstacles[each.pk]], obstacles
+
+
 def _other_events_of_buildings(event: Event) -> dict[int, list[Event]]:
     """Return by building id the events around this one that it takes part in or is proposed for."""
     near = {"start__gt": event.start - ROTATION_PERIOD, "start__lt": event.start + ROTATION_PERIOD}

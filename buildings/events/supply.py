@@ -9,6 +9,7 @@ from django.db.models import F
 
 from buildings.events.models import Event
 from buildings.portfolio.models import Resource
+from buildings.schedules.appliances import Fleet
 from buildings.schedules.drafts import overridden_kw
 from buildings.schedules.models import Schedule
 from buildings.schedules.scenarios import unpack_errors
@@ -19,6 +20,8 @@ from forecasting.load.bands import ERROR_DAYS
 from forecasting.series.calendars import Calendar
 from forecasting.series.grid import Floats, Grid
 
+_FEW = 100  # Resources that can be named in a query.
+
 
 def supplies_of(
     event: Event, resources: Sequence[Resource], grid: Grid, calendar: Calendar
@@ -26,10 +29,12 @@ def supplies_of(
     """Return them by building id. A building with no schedule for the event has none."""
     by_id = {resource.pk: resource for resource in resources}
     schedules = Schedule.objects.filter(programme=event.programme, start__lt=grid.end, end__gt=grid.start)
+    if len(by_id) <= _FEW:
+        schedules = schedules.filter(resource__in=by_id)
     tables_kw: dict[int, Floats] = defaultdict(lambda: np.zeros((3 + ERROR_DAYS, grid.count)))
     for schedule in schedules.prefetch_related("overrides").annotate(errors=F("scenarios__packed_errors")):
         if resource := by_id.get(schedule.resource_id):
-            kw = _lasting(_outcomes_kw(schedule, schedule.errors), resource, event)
+            kw = _lasting(_outcomes_kw(schedule, schedule.errors), schedule.grid, resource, event)
             tables_kw[schedule.building_id] += regridded(kw, schedule.grid, grid, 0.0)
     return {pk: Supply.of(grid, calendar, kw[:3], kw[3:] - kw[1]) for pk, kw in tables_kw.items()}
 
@@ -42,9 +47,12 @@ def _outcomes_kw(schedule: Schedule, packed_errors: bytes | None) -> Floats:
     return np.where(np.isnan(staff_kw), np.vstack([band_kw, band_kw[1] + errors_kw]), staff_kw)
 
 
-def _lasting(kw: Floats, resource: Resource, event: Event) -> Floats:
-    """A battery or generator gives less through an event that is longer than the call it was scheduled for."""
-    scheduled, needed = resource.rule, resource.rule_for((event.end - event.start) // timedelta(minutes=1))
+def _lasting(kw: Floats, grid: Grid, resource: Resource, event: Event) -> Floats:
+    """Batteries, generators and appliances give less through an event that is longer than the scheduled call."""
+    minutes = (event.end - event.start) // timedelta(minutes=1)
+    if resource.kind == Resource.Kind.APPLIANCES and minutes > resource.programme.call_minutes:
+        return kw * Fleet(resource.building, resource).lasting_share(grid, minutes)
+    scheduled, needed = resource.rule, resource.rule_for(minutes)
     if not (isinstance(scheduled, OnSiteSupply) and isinstance(needed, OnSiteSupply)):
         return kw
     return np.minimum(kw * min(needed.run_share / scheduled.run_share, 1), needed.limit_kw * needed.run_share)

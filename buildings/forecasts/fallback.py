@@ -12,6 +12,11 @@ from buildings.portfolio.models import Building
 from forecasting.load.fallback import Fallback
 
 
+def periods_of_loads() -> QuerySet[FallbackPeriod]:
+    """An appliance's fallback is its own affair, and not its building's."""
+    return FallbackPeriod.objects.filter(meter__appliance=None)
+
+
 def track_fallback(meter: Meter, fallback: Fallback | None, at: datetime) -> None:
     """Record how the meter's newest forecast was served."""
     current = meter.fallback_periods.filter(ended_at=None)
@@ -23,9 +28,7 @@ def track_fallback(meter: Meter, fallback: Fallback | None, at: datetime) -> Non
 
 
 def alert_on_fallback(building: Building, *, since: datetime, now: datetime) -> None:
-    periods = FallbackPeriod.objects.filter(
-        Q(ended_at=None) | Q(ended_at__gte=since), meter__building=building
-    )
+    periods = periods_of_loads().filter(Q(ended_at=None) | Q(ended_at__gte=since), meter__building=building)
     episodes = [
         Episode(
             started_at=period.started_at,
@@ -43,13 +46,11 @@ def alert_on_fallback(building: Building, *, since: datetime, now: datetime) -> 
 
 def fallback_detail() -> Subquery:
     """Return an annotation for buildings: why persistence is serving, or null."""
-    periods = FallbackPeriod.objects.filter(ended_at=None, meter__building=OuterRef("pk"))
+    periods = periods_of_loads().filter(ended_at=None, meter__building=OuterRef("pk"))
     return Subquery(periods.order_by("meter_id").values("detail")[:1])
 
 
 def current_fallbacks(buildings: QuerySet[Building] | list[Building]) -> dict[int, FallbackPeriod]:
     """Return, by building id, the fallback in force; where both meters have one, the first meter's."""
-    periods = FallbackPeriod.objects.filter(ended_at=None, meter__building__in=buildings).select_related(
-        "meter"
-    )
+    periods = periods_of_loads().filter(ended_at=None, meter__building__in=buildings).select_related("meter")
     return {period.meter.building_id: period for period in periods.order_by("-meter_id")}

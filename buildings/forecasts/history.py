@@ -10,6 +10,7 @@ from buildings.metering.readings import meters_of
 from buildings.metering.temperatures import temperatures_c
 from buildings.portfolio.models import Building
 from buildings.weather.forecasts import forecast_at, past_forecasts
+from forecasting.appliances.forecaster import HISTORY_DAYS as APPLIANCE_HISTORY_DAYS
 from forecasting.load.forecaster import HISTORY_DAYS, MAX_HORIZON
 from forecasting.load.history import History, WeatherForecast
 from forecasting.series.intervals import IntervalSeries
@@ -32,6 +33,15 @@ def load_history(meter: Meter, start: datetime, end: datetime) -> History:
     """Return a history to train on, with what the weather was forecast to be on each of its days."""
     setting = _setting(meter.building, start, end, past_forecasts(meter.building, start, end))
     return replace(setting, load_kw=blocks.read(meter, start, end))
+
+
+def load_appliance_history(meter: Meter, first_origin: datetime, last_origin: datetime) -> History:
+    start, end = first_origin - timedelta(days=APPLIANCE_HISTORY_DAYS + 2), last_origin + _LOOK_AHEAD
+    return History(
+        load_kw=blocks.read(meter, start, last_origin),
+        calendar=calendar_of(meter.building, start, end),
+        exclusions=excluded_periods(meter.building, start, end),
+    )
 
 
 def _setting(building: Building, start: datetime, end: datetime, weather: WeatherForecast | None) -> History:

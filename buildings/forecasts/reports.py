@@ -74,7 +74,7 @@ def reports(buildings: QuerySet[Building] | list[Building]) -> list[Report]:
 
 def scores_up_to(meter: Meter, last_day: date, days: int) -> list[DayScore]:
     """Return the days that could be scored, the oldest first."""
-    scores = meter.scores.filter(day__range=(last_day - timedelta(days=days - 1), last_day))
+    scores = meter.scores.filter(hour_ahead=False, day__range=(last_day - timedelta(days=days - 1), last_day))
     return [score for score in scores if score.served.hours]
 
 

@@ -1,9 +1,11 @@
 """Making a building's forecasts, and keeping them."""
 
+from dataclasses import dataclass
 from datetime import datetime
 
 from django.db.models import Max
 
+from buildings.forecasts.appliances import ApplianceForecasts, Offered
 from buildings.forecasts.fallback import alert_on_fallback, track_fallback
 from buildings.forecasts.history import load_histories
 from buildings.forecasts.models import ForecastRun, Trust
@@ -16,11 +18,19 @@ from forecasting.series.grid import local_day, local_midnight
 
 __all__ = ["BuildingForecasts", "Forecasts", "Request"]
 
-Forecasts = dict[str, LoadForecast]  # By the kind of meter.
+
+@dataclass(frozen=True)
+class Forecasts:
+    loads: dict[str, LoadForecast]  # By the kind of meter.
+    appliances: Offered
+
+    @property
+    def origin(self) -> datetime:
+        return self.loads[Meter.Kind.TOTAL].origin
 
 
 class BuildingForecasts:
-    """Forecasts of total and flexible load. Making them writes nothing, and `save` fits nothing."""
+    """Forecasts of total load, flexible load and appliances. Making them writes nothing, and `save` fits nothing."""
 
     def __init__(self, building: Building, requests: list[Request], minutes: int, now: datetime) -> None:
         self._building = building
@@ -32,8 +42,12 @@ class BuildingForecasts:
             MeterForecasts(meter, history, self._requests, minutes, now)
             for meter, history in histories.items()
         ]
+        self._appliances = ApplianceForecasts(building, self._requests, minutes)
         self._made = {
-            request: {made.meter.kind: made.served[request].forecast for made in self._meters}
+            request: Forecasts(
+                {made.meter.kind: made.served[request].forecast for made in self._meters},
+                self._appliances.offered[request],
+            )
             for request in self._requests
         }
 
@@ -46,9 +60,10 @@ class BuildingForecasts:
             made.store.save(now)
             _track_fallbacks(made)
             for served in made.served.values():
-                _save_run(served.run, now)
-            _drop_superseded(made.meter, self._building.timezone)
+                save_run(served.run, now)
+            drop_superseded(made.meter, self._building.timezone)
             made.scorecard.save()
+        self._appliances.save(now)
         _forget_replaced_meters(self._building, [made.meter for made in self._meters], until)
         alert_on_fallback(self._building, since=since, now=now)
         if not self._is_overtaken():
@@ -65,7 +80,7 @@ class BuildingForecasts:
     def _is_overtaken(self) -> bool:
         """A slow job must not put its view of the past over a later one's."""
         return Trust.objects.filter(
-            meter__building=self._building, judged_at__gt=self._present.origin
+            meter__building=self._building, meter__appliance=None, judged_at__gt=self._present.origin
         ).exists()
 
 
@@ -90,18 +105,20 @@ def _forget_replaced_meters(building: Building, meters: list[Meter], at: datetim
             Trust.objects.filter(meter=meter).delete()
 
 
-def _save_run(run: ForecastRun, now: datetime) -> None:
+def save_run(run: ForecastRun, now: datetime) -> None:
     run.made_at = now
-    same = run.meter.forecasts.filter(origin=run.origin, at_gate=run.at_gate, start=run.start)
+    same = run.meter.forecasts.filter(
+        origin=run.origin, at_gate=run.at_gate, start=run.start, hour_ahead=run.hour_ahead
+    )
     run.pk = same.values_list("pk", flat=True).first()
     # A gate's run is the evidence for a frozen schedule, so it is never rewritten.
     if run.pk is None or not run.at_gate:
         run.save()
 
 
-def _drop_superseded(meter: Meter, timezone: str) -> None:
+def drop_superseded(meter: Meter, timezone: str) -> None:
     """Of a day's hourly runs, keep the first and the latest."""
-    runs = meter.forecasts.filter(at_gate=False).order_by("origin")
+    runs = meter.forecasts.filter(at_gate=False, hour_ahead=False).order_by("origin")
     if latest := runs.values_list("origin", flat=True).last():
         today = runs.filter(origin__gte=local_midnight(local_day(latest, timezone), timezone))
         ForecastRun.objects.filter(pk__in=list(today.values_list("pk", flat=True))[1:-1]).delete()

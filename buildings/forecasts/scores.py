@@ -27,7 +27,7 @@ class Scorecard:
         self._meter, self._until = meter, until
         self._timezone, self._truth = history.calendar.timezone, Truth(history)
         stored = meter.scores.filter(day__gte=local_day(since - REVIEWED, self._timezone), end__lte=until)
-        self._scores = {score.day: score for score in stored}
+        self._scores = {score.day: score for score in stored.filter(hour_ahead=False)}
         self._changed: set[date] = set()
         for run in meter.forecasts.filter(pk__in=self._outdated_runs(since - REVIEWED)):
             self._score(run)
@@ -56,7 +56,7 @@ class Scorecard:
         DayScore.objects.bulk_create(
             [self._scores[day] for day in sorted(self._changed)],
             update_conflicts=True,
-            unique_fields=["meter", "day"],
+            unique_fields=["meter", "day", "hour_ahead"],
             update_fields=["origin", "end", "model_version", "checksum", "served", "persistence", "modelled"],
         )
 

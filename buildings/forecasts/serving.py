@@ -58,7 +58,7 @@ class MeterForecasts:
         forecast = modelled = self._forecast(request, choice, choice.model)
         if choice.held_back and _gives_way(modelled, choice.held_back.reason):
             forecast = replace(self._forecast(request, choice, PERSISTENCE), fallback=choice.held_back)
-        run = self._run_of(request, forecast)
+        run = run_of(self.meter, forecast, at_gate=request.at_gate)
         if request.at_gate:
             run.persistence_kw = self._forecast(request, choice, PERSISTENCE).kw
             if forecast.fallback and not modelled.fallback:
@@ -79,26 +79,27 @@ class MeterForecasts:
             )
         return self._forecasters[key].forecast(request.origin, request.end, start=request.start, model=model)
 
-    def _run_of(self, request: Request, forecast: LoadForecast) -> ForecastRun:
-        drivers_kw = _whole_drivers_kw(forecast)
-        return ForecastRun(
-            meter=self.meter,
-            origin=request.origin,
-            at_gate=request.at_gate,
-            start=forecast.grid.start,
-            end=forecast.grid.end,
-            minutes=forecast.grid.minutes,
-            kw=forecast.kw,
-            p10_kw=forecast.p10_kw,
-            p90_kw=forecast.p90_kw,
-            model=forecast.model,
-            model_version=forecast.model_version,
-            fences=forecast.fences,
-            fallback_reason=forecast.fallback.reason.value if forecast.fallback else "",
-            weather=forecast.weather.value,
-            drivers=list(drivers_kw),
-            drivers_kw=np.ravel(list(drivers_kw.values())),
-        )
+
+def run_of(meter: Meter, forecast: LoadForecast, *, at_gate: bool) -> ForecastRun:
+    drivers_kw = _whole_drivers_kw(forecast)
+    return ForecastRun(
+        meter=meter,
+        origin=forecast.origin,
+        at_gate=at_gate,
+        start=forecast.grid.start,
+        end=forecast.grid.end,
+        minutes=forecast.grid.minutes,
+        kw=forecast.kw,
+        p10_kw=forecast.p10_kw,
+        p90_kw=forecast.p90_kw,
+        model=forecast.model,
+        model_version=forecast.model_version,
+        fences=forecast.fences,
+        fallback_reason=forecast.fallback.reason.value if forecast.fallback else "",
+        weather=forecast.weather.value,
+        drivers=list(drivers_kw),
+        drivers_kw=np.ravel(list(drivers_kw.values())),
+    )
 
 
 def _gives_way(modelled: LoadForecast, reason: FallbackReason) -> bool:

@@ -22,7 +22,11 @@ class StoredForecast:
 
 def forecast_over(meter: Meter, grid: Grid) -> StoredForecast:
     """Return the forecast behind each day's schedule: the gate's for a frozen day, otherwise the newest."""
-    runs = _runs_over(meter, grid)
+    return joined_forecast(_runs_over(meter, grid), grid)
+
+
+def joined_forecast(runs: list[ForecastRun], grid: Grid) -> StoredForecast:
+    """Later runs lie over earlier ones."""
     fields = ("kw", "p10_kw", "p90_kw", "persistence_kw")
     return StoredForecast(*(_joined(runs, grid, attrgetter(field)) for field in fields))
 
@@ -48,7 +52,7 @@ def drivers_over(meter: Meter, grid: Grid) -> dict[str, Floats]:
 
 
 def _runs_over(meter: Meter, grid: Grid) -> list[ForecastRun]:
-    runs = meter.forecasts.filter(end__gt=grid.start, start__lt=grid.end).defer("fences")
+    runs = meter.forecasts.filter(hour_ahead=False, end__gt=grid.start, start__lt=grid.end).defer("fences")
     return list(runs.order_by("at_gate", "origin"))
 
 

@@ -3,13 +3,15 @@
 from datetime import datetime
 from functools import cached_property
 
+import numpy as np
 from django.db.models import QuerySet
 
 from buildings.metering.models import Exclusion, Meter
 from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building, Resource
 from buildings.schedules.advised import Shed, shed_of
-from forecasting.capacity.availability import Rule, SetPointShed, share_out_kw, within_hours
+from buildings.schedules.appliances import Fleet
+from forecasting.capacity.availability import ApplianceShed, Rule, SetPointShed, share_out_kw, within_hours
 from forecasting.series.grid import Flags, Floats, Grid, Period
 
 
@@ -32,7 +34,8 @@ class Availability:
     """A building's resources as they stand, ready to be applied to forecast or metered load."""
 
     def __init__(self, building: Building) -> None:
-        self.resources = list(active_resources(building))
+        self.resources = _in_serving_order(list(active_resources(building)))
+        self.fleet = next((Fleet(building, each) for each in self.resources if _is_appliances(each)), None)
         self._building, self._timezone = building, building.timezone
         outages = building.exclusions.filter(kind=Exclusion.Kind.OUTAGE)
         self._building_outages = list(outages.values_list("start", "end"))
@@ -43,7 +46,12 @@ class Availability:
         return shed_of(self._building, grid, known_at) if any(map(is_advised, self.resources)) else None
 
     def by_resource(
-        self, grid: Grid, total_kw: Floats, flexible_kw: Floats, shed_kw: Floats | None = None
+        self,
+        grid: Grid,
+        total_kw: Floats,
+        flexible_kw: Floats,
+        shed_kw: Floats | None = None,
+        fleet_kw: Floats | None = None,
     ) -> dict[int, Floats]:
         """The advised shed is by default the last word on each interval."""
         if shed_kw is None and (shed := self.shed(grid)):
@@ -55,11 +63,13 @@ class Availability:
             ]
         offers = list(
             zip(
-                [_rule(resource, shed_kw) for resource in self.resources],
+                [_rule(resource, shed_kw, fleet_kw) for resource in self.resources],
                 self._callable_on[grid],
                 strict=True,
             )
         )
+        if fleet_kw is not None and self._total_is_their_sum:  # A second forecast of them is no limit.
+            total_kw = np.where(total_kw < fleet_kw, fleet_kw, total_kw)
         shares_kw = share_out_kw(offers, total_kw, flexible_kw)
         return {resource.pk: kw for resource, kw in zip(self.resources, shares_kw, strict=True)}
 
@@ -68,12 +78,34 @@ class Availability:
         return is_advised(resource) or (is_flexible and self._has_only_an_estimate)
 
     @cached_property
+    def _total_is_their_sum(self) -> bool:
+        meter = meters_of(self._building).get(Meter.Kind.TOTAL)
+        return meter is not None and meter.is_estimate
+
+    @cached_property
     def _has_only_an_estimate(self) -> bool:
         meter = meters_of(self._building).get(Meter.Kind.FLEXIBLE)
         return meter is not None and meter.is_estimate
 
 
-def _rule(resource: Resource, shed_kw: Floats | None) -> Rule:
+def _is_appliances(resource: Resource) -> bool:
+    return resource.kind == Resource.Kind.APPLIANCES
+
+
+def _in_serving_order(resources: list[Resource]) -> list[Resource]:
+    """The oldest comes first, but appliances go before a guess such as a generator that covers the whole load."""
+    guess = next((each.pk for each in resources if each.is_indicative), None)
+
+    def place(resource: Resource) -> tuple[int, bool]:
+        is_ahead = _is_appliances(resource)
+        return min(resource.pk, guess) if is_ahead and guess else resource.pk, not is_ahead
+
+    return sorted(resources, key=place)
+
+
+def _rule(resource: Resource, shed_kw: Floats | None, fleet_kw: Floats | None) -> Rule:
+    if fleet_kw is not None and _is_appliances(resource):
+        return ApplianceShed(resource.apart_from_flexible, fleet_kw)
     if shed_kw is not None and is_advised(resource):
         return SetPointShed(resource.share_pct / 100, shed_kw)
     return resource.rule

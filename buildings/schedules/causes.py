@@ -6,7 +6,7 @@ import numpy as np
 
 from buildings.alerts.models import Alert
 from buildings.metering.models import Exclusion
-from buildings.portfolio.models import Building, Outage
+from buildings.portfolio.models import Building, Outage, Resource
 from buildings.schedules.capacity import CapacityTable
 from forecasting.series.calendars import Calendar
 from forecasting.series.faults import MeterFault
@@ -31,7 +31,7 @@ def building_cause(building: Building, kind: Alert.Kind, period: Period, faults:
     calendar = Calendar(building.timezone, building.country, building.subdivision)
     if holiday := calendar.holiday_name(local_day(start, building.timezone)):
         return f"It is a public holiday ({holiday}), and load is {direction} what was forecast for one."
-    if any(schedule.caveat for schedule in schedules):
+    if any(schedule.caveat and schedule.resource.kind != Resource.Kind.APPLIANCES for schedule in schedules):
         return f"Load is {direction} the forecast, which came from fallback."
     examples = (
         "equipment that is off, or a closure" if is_short else "unusual weather, or extra opening hours"

@@ -6,7 +6,6 @@ from datetime import date, datetime
 import numpy as np
 
 from buildings.forecasts.runs import Forecasts
-from buildings.metering.models import Meter
 from buildings.portfolio.models import Building, Resource
 from buildings.schedules.availability import Availability
 from buildings.schedules.models import Override, Scenarios, Schedule
@@ -25,7 +24,7 @@ def write_draft(
     closed_at: datetime | None = None,
 ) -> None:
     """Bring the resource's draft in line with the forecast, unless it is closed or has a newer one."""
-    origin = forecasts[Meter.Kind.TOTAL].origin
+    origin = forecasts.origin
     gate_at = resource.programme.gate_of(day, building)
     schedule = resource.schedules.filter(day=day).first() or Schedule(
         building=building, resource=resource, day=day

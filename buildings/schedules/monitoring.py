@@ -9,7 +9,7 @@ from django.db import transaction
 from buildings.alerts.models import Alert
 from buildings.metering import blocks
 from buildings.metering.calendars import event_periods
-from buildings.metering.models import LOAD_KINDS
+from buildings.metering.models import LOAD_KINDS, Meter
 from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building
 from buildings.schedules.availability import Availability
@@ -48,7 +48,9 @@ def monitor_building(building: Building, *, since: datetime, now: datetime) -> N
         readings = {meter: series.select(~spans.touch(series)) for meter, series in readings.items()}
 
     watched = watched_meters(meters, availability.resources)
-    faults = {meter: find_faults(readings[meter]) for meter in watched}
+    # A sum of appliances may well rest at one value, and each has its own check.
+    real = [meter for meter in watched if not (meter.kind == Meter.Kind.TOTAL and meter.is_estimate)]
+    faults = {meter: find_faults(readings[meter]) for meter in real}
     alert_on_faults(building, faults, readings, since=since, now=now)
     alert_on_silence(building, watched, now)
     alert_on_building(building, [fault for found in faults.values() for fault in found], since=since, now=now)
@@ -62,11 +64,19 @@ def _update_actuals(
     since: datetime,
     clock: datetime,
 ) -> None:
-    for schedule in building.schedules.filter(end__gte=since, start__lt=clock):
+    schedules, fleet = list(building.schedules.filter(end__gte=since, start__lt=clock)), availability.fleet
+    # Until the appliances have a schedule, their kW are still those of the resources that promised them.
+    offered = [
+        (each.start, each.end) for each in schedules if fleet and each.resource_id == fleet.resource.pk
+    ]
+    plugs = fleet.readings(min(offered)[0], clock) if fleet and offered else {}
+    for schedule in schedules:
         grid = schedule.grid
+        fleet_kw = np.where(grid.touched_by(offered), fleet.metered_kw(plugs, grid), 0) if fleet else None
         total_kw, flexible_kw = (_metered_kw(readings.get(kind), grid) for kind in LOAD_KINDS)
         retired_kw = np.where(np.isnan(total_kw), np.nan, 0.0)
-        fresh_kw = availability.by_resource(grid, total_kw, flexible_kw).get(schedule.resource_id, retired_kw)
+        by_resource = availability.by_resource(grid, total_kw, flexible_kw, fleet_kw=fleet_kw)
+        fresh_kw = by_resource.get(schedule.resource_id, retired_kw)
         ends = grid.start_minutes + grid.minutes
         # Earlier intervals keep their figure, so that a change of rule does not rewrite the past.
         settled = (ends <= to_minute(since)) & ~np.isnan(schedule.actual_kw)

@@ -2,18 +2,22 @@
 
 import struct
 import zlib
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
+from buildings.forecasts.appliances import Offered
 from buildings.forecasts.runs import Forecasts
 from buildings.metering.models import LOAD_KINDS, Meter
 from buildings.portfolio.models import Resource
 from buildings.schedules.advised import Shed
+from buildings.schedules.appliances import caveat_of
 from buildings.schedules.availability import Availability, is_advised
 from forecasting.capacity.regridding import regridded
 from forecasting.load.bands import ERROR_DAYS
 from forecasting.load.forecaster import LoadForecast
+from forecasting.series.averages import or_else
 from forecasting.series.grid import Floats, Grid
 from forecasting.series.intervals import IntervalSeries
 
@@ -38,18 +42,22 @@ def prospect_of(
     resource: Resource, grid: Grid, forecasts: Forecasts, availability: Availability, *, at_gate: bool = True
 ) -> Prospect:
     """At a gate, the advised shed is the one that was known at the forecast's origin. Otherwise it is the newest."""
-    shed = availability.shed(grid, forecasts[Meter.Kind.TOTAL].origin if at_gate else None)
-    loads_kw = {kind: _loads_kw(forecasts.get(kind), grid) for kind in LOAD_KINDS}
+    shed = availability.shed(grid, forecasts.origin if at_gate else None)
+    loads_kw = {kind: _loads_kw(forecasts.loads.get(kind), grid) for kind in LOAD_KINDS}
     total_kw, flexible_kw = loads_kw[Meter.Kind.TOTAL], loads_kw[Meter.Kind.FLEXIBLE]
-    kw = availability.by_resource(grid, total_kw, flexible_kw, _sheds_kw(shed) if shed else None)[resource.pk]
+    fleet_kw = availability.fleet.outcomes_kw(forecasts.appliances, grid) if availability.fleet else None
+    sheds_kw = _sheds_kw(shed) if shed else None
+    kw = availability.by_resource(grid, total_kw, flexible_kw, sheds_kw, _or_expected(fleet_kw))[resource.pk]
     low_kw, expected_kw, high_kw = kw[:3]
+    if fleet_kw is not None and resource.kind == Resource.Kind.APPLIANCES:
+        return _of_appliances(kw, fleet_kw, forecasts.appliances)
     if shed and is_advised(resource):
         # No meter shows what could have been shed, so there are no past errors to pool.
         reason = shed.reason or ("The advisor had no figure yet." if np.isnan(shed.kw).any() else "")
         caveat = reason and f"Nothing is promised without advice. {reason}"
         return Prospect(np.nan_to_num(low_kw), expected_kw, high_kw, None, ADVISOR, caveat)
     kind = Meter.Kind.FLEXIBLE if resource.kind == Resource.Kind.FLEXIBLE_LOAD else Meter.Kind.TOTAL
-    forecast = forecasts.get(kind)
+    forecast = forecasts.loads.get(kind)
     if forecast is None:
         caveat = "Nothing is promised: the building has no readings or estimate of its flexible load."
         return Prospect(np.nan_to_num(low_kw), expected_kw, high_kw, None, NO_MODEL, caveat)
@@ -61,6 +69,22 @@ def prospect_of(
         None if forecast.fallback else np.where(np.isnan(loads_kw[kind][3:]), np.nan, kw[3:] - expected_kw)
     )
     return Prospect(np.nan_to_num(low_kw), expected_kw, high_kw, errors_kw, forecast.model, caveat)
+
+
+def _of_appliances(kw: Floats, fleet_kw: Floats, offered: Offered) -> Prospect:
+    # The building's own band may be missing or lopsided, and must not lift the p10 over the expected.
+    low_kw, expected_kw, high_kw = np.minimum(kw[0], kw[1]), kw[1], np.maximum(kw[2], kw[1])
+    errors_kw = np.where(np.isnan(fleet_kw[3:]), np.nan, kw[3:] - expected_kw)
+    models = Counter(forecast.model for forecast in offered.forecasts.values()).most_common(1)
+    caveat = caveat_of(offered)
+    if fleet_kw[1].any() and not expected_kw.any():
+        caveat = f"Nothing is left for it by its hours, its outages and the older resources. {caveat}".strip()
+    return Prospect(low_kw, expected_kw, high_kw, errors_kw, models[0][0] if models else NO_MODEL, caveat)
+
+
+def _or_expected(outcomes_kw: Floats | None) -> Floats | None:
+    """A day that the appliances' errors lack is still one of the other resources' scenarios."""
+    return None if outcomes_kw is None else or_else(outcomes_kw, outcomes_kw[1])
 
 
 def pack_errors(errors_kw: Floats) -> bytes:

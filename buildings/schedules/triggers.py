@@ -7,7 +7,7 @@ from django.db.models import Max, Q
 
 from buildings.jobs.models import Job
 from buildings.jobs.queue import enqueue
-from buildings.metering.models import Meter
+from buildings.metering.models import LOAD_KINDS, Meter
 from buildings.portfolio.models import Building
 from buildings.schedules.models import Outlook, Schedule
 from forecasting.series.grid import floor_to_interval
@@ -45,7 +45,11 @@ def request_due_plans(now: datetime) -> None:
     live = Building.objects.filter(historic_until=None, meters__kind=Meter.Kind.TOTAL)
     overdue = Schedule.objects.filter(closed_at=None, frozen_at=None, gate_at__lte=now).order_by()
     gates = dict(overdue.values_list("building").annotate(Max("gate_at")))
-    recent = {"meters__forecasts__origin__gt": now - timedelta(hours=1), "meters__forecasts__at_gate": False}
+    recent = {
+        "meters__forecasts__origin__gt": now - timedelta(hours=1),
+        "meters__forecasts__at_gate": False,
+        "meters__kind__in": LOAD_KINDS,
+    }
     fresh = set(Building.objects.filter(**recent).values_list("pk", flat=True))
     for building in live:
         if building.pk in gates or building.pk not in fresh:

@@ -49,7 +49,18 @@ class SetPointShed:
         return np.minimum(self.share * np.maximum(self.shed_kw, 0), np.maximum(total_kw, 0))
 
 
-Rule = OnSiteSupply | FlexibleLoad | FirmServiceLevel | SetPointShed
+@dataclass(frozen=True, eq=False)
+class ApplianceShed:
+    """What the building's appliances can give together, which their own meters tell."""
+
+    apart_from_flexible: bool
+    shed_kw: Floats | float = 0.0
+
+    def available_kw(self, total_kw: Floats, flexible_kw: Floats) -> Floats:
+        return np.zeros_like(total_kw) + self.shed_kw
+
+
+Rule = OnSiteSupply | FlexibleLoad | FirmServiceLevel | SetPointShed | ApplianceShed
 
 
 def sustainable_kw(rated_kw: float | None, stored_kwh: float | None, call_minutes: int) -> float:
@@ -64,9 +75,16 @@ def share_out_kw(offers: Sequence[tuple[Rule, Flags]], total_kw: Floats, flexibl
     Earlier resources are served first, so that together they never exceed the load.
     """
     spare_total_kw, turned_down_kw = np.maximum(total_kw, 0), np.zeros_like(total_kw)
-    shares_kw = []
+    shares_kw, paused_kw = [], np.zeros_like(total_kw)
     for rule, callable_now in offers:
         kw = rule.available_kw(total_kw, flexible_kw)
+        # Appliances may be the very load that a flexible load turns down, so only the larger of the two counts.
+        overlaps = isinstance(rule, ApplianceShed) and not rule.apart_from_flexible
+        if overlaps:
+            kw = np.maximum(kw - turned_down_kw, 0)
+        elif isinstance(rule, FlexibleLoad | SetPointShed):
+            taken_kw = np.minimum(np.nan_to_num(kw) * callable_now, paused_kw)
+            kw, paused_kw, turned_down_kw = kw - taken_kw, paused_kw - taken_kw, turned_down_kw + taken_kw
         # A sub-meter still counts while the main meter is silent.
         kw = np.where(spare_total_kw < kw, spare_total_kw, kw)
         kw = np.where(callable_now, kw, 0.0)
@@ -76,6 +94,8 @@ def share_out_kw(offers: Sequence[tuple[Rule, Flags]], total_kw: Floats, flexibl
             spare_kw = np.maximum(whole_kw - turned_down_kw, 0)
             kw = np.where(spare_kw < kw, spare_kw, kw)
             turned_down_kw = turned_down_kw + np.nan_to_num(kw)
+        if overlaps:
+            paused_kw = np.nan_to_num(kw)
         spare_total_kw = spare_total_kw - np.nan_to_num(kw)
         shares_kw.append(kw)
     return shares_kw

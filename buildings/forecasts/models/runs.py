@@ -12,6 +12,7 @@ class ForecastRun(models.Model):
     meter = models.ForeignKey(Meter, models.CASCADE, related_name="forecasts", db_index=False)
     origin = models.DateTimeField()  # It uses no reading that ended after this.
     at_gate = models.BooleanField(default=False)  # Made at a gate closure, for the day that then froze.
+    hour_ahead = models.BooleanField(default=False)  # An appliance's next hour. It is behind no schedule.
     start = models.DateTimeField()
     end = models.DateTimeField()
     minutes = models.PositiveSmallIntegerField()
@@ -36,7 +37,9 @@ class ForecastRun(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["meter", "origin", "at_gate", "start"], name="one_run_per_origin")
+            models.UniqueConstraint(
+                fields=["meter", "origin", "at_gate", "start", "hour_ahead"], name="one_run_per_origin"
+            )
         ]
 
     def __str__(self) -> str:

@@ -24,6 +24,7 @@ class DayScore(Tallies):
 
     meter = models.ForeignKey(Meter, models.CASCADE, related_name="scores", db_index=False)
     day = models.DateField()
+    hour_ahead = models.BooleanField(default=False)  # Or how an appliance's forecasts from each hour did.
     origin = models.DateTimeField()
     end = models.DateTimeField()
     model_version = models.CharField(max_length=120)  # Of what served.
@@ -31,7 +32,7 @@ class DayScore(Tallies):
 
     class Meta:
         ordering = ["day"]
-        constraints = [models.UniqueConstraint(fields=["meter", "day"], name="one_score_a_day")]
+        constraints = [models.UniqueConstraint(fields=["meter", "day", "hour_ahead"], name="one_score_a_day")]
 
     def __str__(self) -> str:
         return f"{self.meter} on {self.day}"
@@ -46,13 +47,15 @@ class Trust(Tallies):
     recent_mae_kw = models.FloatField(null=True)
     usual_mae_kw = models.FloatField(null=True)
     drifting_since = models.DateTimeField(null=True)
+    hour_served = TallyField(default=Tally)  # An appliance's forecasts an hour ahead,
+    hour_persistence = TallyField(default=Tally)  # and persistence beside them.
 
     model = models.CharField(max_length=40)  # The one chosen, even while persistence serves in its place.
     is_pinned = models.BooleanField(default=False)
     model_version = models.CharField(max_length=120)  # Of what made the newest forecast.
     weather = models.CharField(max_length=20)
 
-    selection_due_at = models.DateTimeField(db_index=True)
+    selection_due_at = models.DateTimeField(null=True, db_index=True)  # An appliance has no selections.
     selection_trigger = models.CharField(
         max_length=10, choices=Selection.Trigger, default=Selection.Trigger.ROUTINE
     )

@@ -9,12 +9,15 @@ from buildings.portfolio.models.programmes import Programme
 from buildings.portfolio.models.sites import Building
 from buildings.portfolio.validators import validate_amount
 from forecasting.capacity.availability import (
+    ApplianceShed,
     FirmServiceLevel,
     FlexibleLoad,
     OnSiteSupply,
     Rule,
     sustainable_kw,
 )
+
+_ONLY_ONE = "The building's appliances are a resource already."
 
 
 def every_weekday() -> list[int]:
@@ -34,6 +37,7 @@ class Resource(models.Model):
         BATTERY = "battery"
         FLEXIBLE_LOAD = "flexible_load", "Flexible load"
         FIRM_SERVICE_LEVEL = "firm_service_level", "Firm service level"
+        APPLIANCES = "appliances"
 
     building = models.ForeignKey(Building, models.CASCADE, related_name="resources")
     programme = models.ForeignKey(Programme, models.PROTECT, related_name="resources")
@@ -64,6 +68,11 @@ class Resource(models.Model):
         validators=[validate_amount],
         help_text="The load that the building will come down to.",
     )
+    apart_from_flexible = models.BooleanField(
+        "the appliances are no part of the building's flexible load",
+        default=False,
+        help_text="Otherwise they are taken to be part of it, and the same kW count only once.",
+    )
 
     weekdays = models.JSONField("days", default=every_weekday, validators=[validate_weekdays])
     available_from = models.TimeField(default=time())
@@ -85,6 +94,14 @@ class Resource(models.Model):
 
     class Meta:
         ordering = ["pk"]  # Where resources compete for the same load, the older one is served first.
+        constraints = [
+            models.UniqueConstraint(
+                fields=["building"],
+                condition=models.Q(kind="appliances", retired_at=None),
+                name="one_appliances_resource",
+                violation_error_message=_ONLY_ONE,
+            )
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -95,6 +112,11 @@ class Resource(models.Model):
         )
         if missing := [field for field in needed if getattr(self, field) is None]:
             raise ValidationError(dict.fromkeys(missing, f"A {self.get_kind_display().lower()} needs this."))
+        # A form skips the constraint, since it has no field for `retired_at`.
+        if self.kind == self.Kind.APPLIANCES and self.building_id and not self.retired_at:
+            same = Resource.objects.filter(building=self.building_id, kind=self.kind, retired_at=None)
+            if same.exclude(pk=self.pk).exists():
+                raise ValidationError({"kind": _ONLY_ONE})
 
     @property
     def is_indicative(self) -> bool:
@@ -109,6 +131,8 @@ class Resource(models.Model):
             return FlexibleLoad(self.share_pct / 100, self.floor_kw)
         if self.kind == self.Kind.FIRM_SERVICE_LEVEL:
             return FirmServiceLevel(self.level_kw or 0.0)
+        if self.kind == self.Kind.APPLIANCES:
+            return ApplianceShed(self.apart_from_flexible)
         stored_kwh = self.stored_kwh if self.kind == self.Kind.BATTERY else None
         return OnSiteSupply(
             sustainable_kw(self.rated_kw, stored_kwh, call_minutes),

@@ -4,7 +4,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from buildings.portfolio.models.tolerances import Tolerances
-from buildings.portfolio.validators import plain_id, validate_amount, validate_site, validate_timezone
+from buildings.portfolio.validators import plain_id, validate_site, validate_timezone
 
 
 class Building(Tolerances):
@@ -76,18 +76,3 @@ class Building(Tolerances):
     def lock(self) -> None:
         """Wait for other writers of this building's data, then read it again. Needs a transaction."""
         self.refresh_from_db(from_queryset=Building.objects.select_for_update(no_key=True))
-
-
-class Appliance(models.Model):
-    """A piece of equipment in a building."""
-
-    building = models.ForeignKey(Building, models.CASCADE, related_name="appliances")
-    name = models.CharField(max_length=100)
-    rated_kw = models.FloatField("rated power, kW", null=True, blank=True, validators=[validate_amount])
-
-    class Meta:
-        ordering = ["name"]
-        constraints = [models.UniqueConstraint(fields=["building", "name"], name="one_appliance_per_name")]
-
-    def __str__(self) -> str:
-        return self.name

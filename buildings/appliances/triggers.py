@@ -1,0 +1,98 @@
+"""What sets off the work on appliances."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from buildings.appliances.models import PausePlan
+from buildings.events.models import Call, CallQuerySet, Event
+from buildings.jobs.models import Job
+from buildings.jobs.queue import enqueue
+from buildings.metering.models import Meter
+from buildings.portfolio.models import Building, Resource
+
+FOLLOW, FORECAST, PLAN_PAUSES, WATCH = (
+    "follow appliances",
+    "forecast appliance",
+    "plan pauses",
+    "watch appliances",
+)
+FORECAST_EVERY_MINUTES = 15
+NEWS_OF_THE_PAST = timedelta(
+    hours=3
+)  # Readings this old are an import or a catching up, and not the routine.
+_HOUR = timedelta(hours=1)
+_FORECASTS_AT_ONCE = 20  # So that a gate's plans never queue behind a thousand of them.
+
+
+def request_following(building: Building, since: datetime | None, now: datetime) -> None:
+    """Without `since`, all of the past is looked at again."""
+    # Rounding lets a burst of live readings share one job.
+    hour = since and since.replace(minute=0, second=0, microsecond=0).isoformat()
+    enqueue(FOLLOW, now=now, building=building, arguments={"since": hour})
+
+
+def request_forecast(meter: Meter, now: datetime, *, is_routine: bool) -> None:
+    """The routine waits its turn: what is turned away here, the watch takes up within the hour."""
+    if is_routine and _waiting_forecasts() >= _FORECASTS_AT_ONCE:
+        return
+    period = _floored(now, FORECAST_EVERY_MINUTES) if is_routine else None
+    enqueue(FORECAST, now=now, building=meter.building, arguments={"meter": meter.pk}, period=period)
+
+
+def request_pause_plans(building: Building, now: datetime) -> None:
+    for call in _calls_with_appliances().filter(building=building, event__end__gt=now):
+        _request_pause_plan(call, now)
+
+
+def on_event_changed(event: Event, now: datetime, **_: Any) -> None:
+    for call in _calls_with_appliances().filter(event=event):
+        _request_pause_plan(call, now)
+
+
+def on_readings_stored(building: Building, since: datetime, now: datetime, **_: Any) -> None:
+    """The building's own meter may have come or gone, or moved the present of a historic building."""
+    if (building.is_historic or now - since > NEWS_OF_THE_PAST) and appliance_meters().filter(
+        building=building
+    ).exists():
+        request_following(building, since, now)
+
+
+def request_due_work(now: datetime) -> None:
+    """Silence sends no reading, so each live appliance is checked and forecast hourly whatever comes."""
+    live = appliance_meters().filter(building__historic_until=None).select_related("building")
+    unchecked = live.exclude(last_check__checked_at__gt=now - 2 * _HOUR)
+    for building in {meter.building for meter in unchecked}:
+        since = {"since": _floored(now, 60).isoformat()}
+        enqueue(FOLLOW, now=now, building=building, arguments=since, period=_floored(now, 60))
+    tried = Job.objects.filter(kind=FORECAST, created_at__gt=now - _HOUR).values_list("arguments", flat=True)
+    due = live.exclude(rhythm__made_at__gt=now - _HOUR).exclude(pk__in={each["meter"] for each in tried})
+    for meter in due.order_by("rhythm__made_at")[: max(_FORECASTS_AT_ONCE - _waiting_forecasts(), 0)]:
+        request_forecast(meter, now, is_routine=True)
+    # Until an event's ramp, its plans follow the forecasts. After that, people are acting on them.
+    coming = _calls_with_appliances().taking_part().filter(event__ramp_start__gt=now)
+    for call in coming.exclude(pause_plan__made_at__gt=now - _HOUR):
+        _request_pause_plan(call, now, period=_floored(now, 60))
+
+
+def appliance_meters() -> QuerySet[Meter]:
+    return Meter.objects.filter(kind=Meter.Kind.APPLIANCE).exclude(readings_end=None)
+
+
+def _calls_with_appliances() -> CallQuerySet:
+    offering = Resource.objects.filter(kind=Resource.Kind.APPLIANCES, retired_at=None).values("building")
+    wanted = Q(building__in=offering) | Q(pk__in=PausePlan.objects.values("call"))
+    return Call.objects.all().filter(wanted).exclude(state=Call.State.PROPOSED).select_related("building")
+
+
+def _request_pause_plan(call: Call, now: datetime, period: datetime | None = None) -> None:
+    enqueue(PLAN_PAUSES, now=now, building=call.building, arguments={"call": call.pk}, period=period)
+
+
+def _waiting_forecasts() -> int:
+    return Job.objects.filter(kind=FORECAST, state=Job.State.QUEUED).count()
+
+
+def _floored(now: datetime, minutes: int) -> datetime:
+    return now.replace(minute=now.minute // minutes * minutes, second=0, microsecond=0)

@@ -54,6 +54,16 @@ def find_levels(trace: Trace) -> Levels | None:
     return Levels(float(off_kw + on_low_kw) / 2, float(on_kw), float(off_kw))
 
 
+def mean_powers_kw(trace: Trace, threshold_kw: float, weights: Floats) -> tuple[float, float]:
+    """Return the weighted means above and under the threshold. The trace must have both."""
+    is_on = trace.load_kw > threshold_kw
+    # A mean that holds a switch is of neither state, so those beside one are left out if there are others.
+    is_pure = ~trace.is_mean | ((is_on == np.roll(is_on, 1)) & (is_on == np.roll(is_on, -1)))
+    chosen = (state & is_pure if (state & is_pure).any() else state for state in (is_on, ~is_on))
+    on_kw, off_kw = (np.average(trace.load_kw[each].clip(min=0), weights=weights[each]) for each in chosen)
+    return float(on_kw), float(off_kw)
+
+
 def _best_split(ordered: Floats, weights: Floats) -> int:
     """Return how many values lie under the cut that leaves most variance between its two sides."""
     below = np.cumsum(weights)[:-1] / weights.sum()

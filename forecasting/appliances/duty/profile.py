@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from forecasting.appliances.duty.levels import STANDBY_KW, find_levels, weighted_quantiles
+from forecasting.appliances.duty.levels import STANDBY_KW, find_levels, mean_powers_kw, weighted_quantiles
 from forecasting.appliances.duty.spells import Spells, find_spells, touched
 from forecasting.series.grid import Floats, Period
 from forecasting.series.runs import Spans
@@ -116,13 +116,8 @@ def study(trace: Trace, now: datetime, excluded: Spans) -> Study:
     if (levels := find_levels(normal)) is None:
         return Study(_of_one_level(normal), known, normal)
     spells = find_spells(known, levels, excluded)
-    is_on, seconds, load_kw = normal.load_kw > levels.threshold_kw, normal.seconds, normal.load_kw.clip(min=0)
-    # A mean that holds a switch is of neither state, so those beside one are left out if there are others.
-    is_pure = ~normal.is_mean | ((is_on == np.roll(is_on, 1)) & (is_on == np.roll(is_on, -1)))
-    on_kw, off_kw = (
-        float(np.average(load_kw, weights=seconds * (state & is_pure if (state & is_pure).any() else state)))
-        for state in (is_on, ~is_on)
-    )
+    is_on, seconds = normal.load_kw > levels.threshold_kw, normal.seconds
+    on_kw, off_kw = mean_powers_kw(normal, levels.threshold_kw, seconds)
     starts = spells.start_seconds[spells.is_on]
     cycles_per_day = float((~touched(excluded, starts, starts + 1)).sum() / seconds.sum() * 86_400)
     profile = CycleProfile(

@@ -9,6 +9,19 @@ from buildings.portfolio.models import Appliance
 from forecasting.series.grid import Grid
 
 
+class Bookmark(models.Model):
+    """How far an appliance's readings have been followed. It outlives the meter, and so tells of its going."""
+
+    appliance = models.OneToOneField(Appliance, models.CASCADE, primary_key=True, related_name="+")
+    meter_number = models.BigIntegerField()
+    block_number = models.BigIntegerField()  # The newest.
+    readings_end = models.DateTimeField()
+    withdrawal_count = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        return f"Appliance {self.pk} to {self.readings_end}"
+
+
 class Rhythm(models.Model):
     """An appliance's cycles, and its next hour by the minute. Each forecast replaces it."""
 
@@ -30,6 +43,7 @@ class PausePlan(models.Model):
 
     call = models.OneToOneField(Call, models.CASCADE, related_name="pause_plan")
     made_at = models.DateTimeField()
+    event_end = models.DateTimeField()  # As it stood.
     target_kw = models.FloatField()  # The appliances' part of the call's.
     start = models.DateTimeField()
     minutes = models.PositiveSmallIntegerField()

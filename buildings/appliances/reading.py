@@ -10,6 +10,7 @@
 type's defaults. Of a Resource's rule, this kind uses only `apart_from_flexible`.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -42,6 +43,12 @@ class Accuracy:
     @property
     def ratio(self) -> float:
         return self.served.ratio_to(self.persistence)
+
+    @property
+    def rmse_ratio(self) -> float:
+        """The fairer figure for a load that is mostly off: by MAE, a forecast of 0 would win."""
+        theirs = self.persistence.squared_error_kw2h
+        return math.sqrt(self.served.squared_error_kw2h / theirs) if theirs else math.nan
 
 
 @dataclass(frozen=True)
@@ -115,10 +122,14 @@ def resource_of(building: Building) -> Resource | None:
     return active.select_related("programme").first()
 
 
-def call_minutes_of(building: Building) -> int:
-    """Return the length of the call that offers are for."""
+def programme_of(building: Building) -> Programme:
+    """Return the one whose gates and calls its appliances are forecast for."""
     resource = resource_of(building)
-    return (resource.programme if resource else Programme.objects.first() or Programme()).call_minutes
+    return resource.programme if resource else Programme.objects.first() or Programme()
+
+
+def call_minutes_of(building: Building) -> int:
+    return programme_of(building).call_minutes
 
 
 def series_over(building: Building, grid: Grid, now: datetime) -> dict[int, Series]:

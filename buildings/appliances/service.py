@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.db import transaction
 
-from buildings.appliances.triggers import request_following, request_pause_plans
+from buildings.appliances.triggers import Cause, request_following
 from buildings.portfolio.models import Appliance, Building, Programme, Resource
 
 
@@ -40,5 +40,4 @@ def add_appliances_resource(building: Building) -> None:
 
 
 def _follow_change(building: Building, now: datetime) -> None:
-    request_following(building, None, now)
-    request_pause_plans(building, now)
+    request_following(building, Cause.APPLIANCES, now)

@@ -1,15 +1,18 @@
 """What sets off the work on appliances."""
 
 from datetime import datetime, timedelta
+from enum import StrEnum
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
+from django.utils import timezone
 
 from buildings.appliances.models import PausePlan
 from buildings.events.models import Call, CallQuerySet, Event
 from buildings.jobs.models import Job
 from buildings.jobs.queue import enqueue
 from buildings.metering.models import Meter
+from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building, Resource
 
 FOLLOW, FORECAST, PLAN_PAUSES, WATCH = (
@@ -26,11 +29,16 @@ _HOUR = timedelta(hours=1)
 _FORECASTS_AT_ONCE = 20  # So that a gate's plans never queue behind a thousand of them.
 
 
-def request_following(building: Building, since: datetime | None, now: datetime) -> None:
-    """Without `since`, all of the past is looked at again."""
-    # Rounding lets a burst of live readings share one job.
-    hour = since and since.replace(minute=0, second=0, microsecond=0).isoformat()
-    enqueue(FOLLOW, now=now, building=building, arguments={"since": hour})
+class Cause(StrEnum):
+    READINGS = "readings"
+    APPLIANCES = "appliances"  # One was added, changed or removed.
+    BUILDING = "building"  # Its own meter may have come or gone, or moved its present.
+
+
+def request_following(
+    building: Building, cause: Cause, now: datetime, period: datetime | None = None
+) -> None:
+    enqueue(FOLLOW, now=now, building=building, arguments={"cause": cause.value}, period=period)
 
 
 def request_forecast(meter: Meter, now: datetime, *, is_routine: bool) -> None:
@@ -51,27 +59,40 @@ def on_event_changed(event: Event, now: datetime, **_: Any) -> None:
         _request_pause_plan(call, now)
 
 
+def on_meter_saved(instance: Meter, created: bool, **_: Any) -> None:
+    """Storing readings and taking them back both end by saving the meter's span."""
+    if instance.kind == Meter.Kind.APPLIANCE and not created:
+        request_following(instance.building, Cause.READINGS, timezone.now())
+
+
+def on_resource_saved(instance: Resource, **_: Any) -> None:
+    if instance.kind == Resource.Kind.APPLIANCES:
+        request_pause_plans(instance.building, timezone.now())
+
+
 def on_readings_stored(building: Building, since: datetime, now: datetime, **_: Any) -> None:
-    """The building's own meter may have come or gone, or moved the present of a historic building."""
-    if (building.is_historic or now - since > NEWS_OF_THE_PAST) and appliance_meters().filter(
-        building=building
-    ).exists():
-        request_following(building, since, now)
+    is_routine = not building.is_historic and now - since <= NEWS_OF_THE_PAST
+    if not is_routine and appliance_meters().filter(building=building).exists():
+        total = meters_of(building).get(Meter.Kind.TOTAL)
+        if total is None or not total.is_estimate:  # Otherwise these readings are the appliances' own sum.
+            request_following(building, Cause.BUILDING, now)
 
 
 def request_due_work(now: datetime) -> None:
     """Silence sends no reading, so each live appliance is checked and forecast hourly whatever comes."""
     live = appliance_meters().filter(building__historic_until=None).select_related("building")
-    unchecked = live.exclude(last_check__checked_at__gt=now - 2 * _HOUR)
+    unchecked = live.exclude(last_check__checked_at__gt=now - _HOUR)
     for building in {meter.building for meter in unchecked}:
-        since = {"since": _floored(now, 60).isoformat()}
-        enqueue(FOLLOW, now=now, building=building, arguments=since, period=_floored(now, 60))
+        request_following(building, Cause.READINGS, now, period=_floored(now, 60))
     tried = Job.objects.filter(kind=FORECAST, created_at__gt=now - _HOUR).values_list("arguments", flat=True)
     due = live.exclude(rhythm__made_at__gt=now - _HOUR).exclude(pk__in={each["meter"] for each in tried})
     for meter in due.order_by("rhythm__made_at")[: max(_FORECASTS_AT_ONCE - _waiting_forecasts(), 0)]:
         request_forecast(meter, now, is_routine=True)
     # Until an event's ramp, its plans follow the forecasts. After that, people are acting on them.
     coming = _calls_with_appliances().taking_part().filter(event__ramp_start__gt=now)
+    coming = coming.filter(
+        event__programme__resources__in=_resources(), event__programme__resources__building=F("building")
+    )
     for call in coming.exclude(pause_plan__made_at__gt=now - _HOUR):
         _request_pause_plan(call, now, period=_floored(now, 60))
 
@@ -80,9 +101,12 @@ def appliance_meters() -> QuerySet[Meter]:
     return Meter.objects.filter(kind=Meter.Kind.APPLIANCE).exclude(readings_end=None)
 
 
+def _resources() -> QuerySet[Resource]:
+    return Resource.objects.filter(kind=Resource.Kind.APPLIANCES, retired_at=None)
+
+
 def _calls_with_appliances() -> CallQuerySet:
-    offering = Resource.objects.filter(kind=Resource.Kind.APPLIANCES, retired_at=None).values("building")
-    wanted = Q(building__in=offering) | Q(pk__in=PausePlan.objects.values("call"))
+    wanted = Q(building__in=_resources().values("building")) | Q(pk__in=PausePlan.objects.values("call"))
     return Call.objects.all().filter(wanted).exclude(state=Call.State.PROPOSED).select_related("building")
 
 

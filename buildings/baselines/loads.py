@@ -7,6 +7,7 @@ import numpy as np
 
 from buildings.metering import blocks
 from buildings.metering.models import Meter
+from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building
 from forecasting.series.faults import absurd_size, impossible
 from forecasting.series.grid import Floats, Grid, Period
@@ -18,7 +19,7 @@ _YARDSTICK = timedelta(days=28)  # The readings that say what is impossible.
 
 def load_of(building: Building, span: Period, events: Sequence[Period]) -> IntervalSeries:
     """Return the readings that end within the span. Those inside events have no say in what is impossible."""
-    meter = building.meters.filter(kind=Meter.Kind.TOTAL, is_estimate=False).first()
+    meter = meters_of(building).get(Meter.Kind.TOTAL)
     readings = blocks.read(meter, *span).ended_by(span[1])
     inside = Spans.of_periods(tuple(events)).touch(readings)
     absurd_kw = absurd_size(readings.select(~inside))

@@ -6,6 +6,7 @@ from buildings.packing import PackedArrayField
 from buildings.portfolio.models import Building, Programme, Resource, User
 from forecasting.series.grid import Floats, Grid
 
+REPLAY_DAYS = 14  # What a building's first readings bring, and the most that is caught up after downtime.
 LATE_AFTER = timedelta(minutes=15)
 
 

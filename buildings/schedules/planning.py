@@ -17,11 +17,11 @@ from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building, Resource
 from buildings.schedules.availability import Availability, active_resources
 from buildings.schedules.drafts import write_draft
+from buildings.schedules.models import REPLAY_DAYS
 from buildings.schedules.monitoring import monitor_building
 from buildings.schedules.pooling import pool_all
 from forecasting.series.grid import floor_to_interval, local_day, local_midnight
 
-REPLAY_DAYS = 14  # What a building's first readings bring, and the most that is caught up after downtime.
 DAYS_AHEAD = 7
 _DAY = timedelta(days=1)
 
@@ -58,7 +58,8 @@ def make_plan(building: Building, now: datetime, replay_days: int | None = None)
         return None
     basis = _basis(building)
     clock, resources = building.clock(now), list(active_resources(building))
-    if replay_days is None and not building.schedules.exists():
+    has_appliances = any(resource.kind == Resource.Kind.APPLIANCES for resource in resources)
+    if replay_days is None and (not building.schedules.exists() or (building.is_historic and has_appliances)):
         replay_days = REPLAY_DAYS
     closings = [
         closing

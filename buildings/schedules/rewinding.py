@@ -1,6 +1,6 @@
 """Bringing schedules and alerts in line once readings have been taken back. A promise always stays."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 from django.db.models import Q
@@ -12,8 +12,8 @@ from buildings.metering.models import Meter
 from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building
 from buildings.schedules import triggers
-from buildings.schedules.models import PromiseCount, Schedule
-from forecasting.series.grid import to_minute
+from buildings.schedules.models import REPLAY_DAYS, PromiseCount, Schedule
+from forecasting.series.grid import local_day, to_minute
 
 # A replay was never promised to anyone, unless staff froze it themselves.
 _PROMISED = Q(frozen_by__isnull=False) | (Q(replayed=False) & ~Q(closed_at=None, frozen_at=None))
@@ -49,6 +49,16 @@ def ask_for_plan_and_outlook(building: Building, now: datetime) -> None:
     if Meter.Kind.TOTAL in meters_of(building):
         triggers.request_plan(building, now)
         triggers.request_outlook(building, now)
+
+
+def drop_replayed_days(building: Building) -> None:
+    """Have the next plan of a historic building replay its last days again, with its appliances as they now are."""
+    assert building.historic_until
+    first_day = local_day(building.historic_until - timedelta(minutes=1), building.timezone) - timedelta(
+        REPLAY_DAYS - 1
+    )
+    days = building.schedules.filter(day__gte=first_day, replayed=True, frozen_by=None)
+    days.exclude(day__in=days.filter(overrides__isnull=False).values("day")).delete()
 
 
 def _drop_schedules(building: Building, after: datetime | None) -> None:

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 
 import numpy as np
 
 from forecasting.load.bands import ERROR_DAYS, TAIL
-from forecasting.series.averages import or_else, ratio
-from forecasting.series.grid import Floats
+from forecasting.series.averages import carried_forward, or_else, ratio, shifted
+from forecasting.series.grid import MINUTES_PER_DAY, Floats
 
+FILL_REACH = timedelta(days=3)  # What `summed_load_kw` looks back on.
 MIN_JOINT_DAYS = 7
 MIN_KNOWN_SHARE = 0.5  # By expected kW, for a past day or a present interval to count.
 
@@ -48,6 +50,20 @@ def metered_sum_kw(metered_kw: Floats, usual_kw: Floats) -> Floats:
     known_share = or_else(ratio((reported * usual_kw).sum(axis=0), usual_kw.sum(axis=0)), 1.0)
     sum_kw = np.where(reported, np.maximum(metered_kw, 0), usual_kw).sum(axis=0)
     return np.where(known_share >= MIN_KNOWN_SHARE, sum_kw, np.nan)
+
+
+def summed_load_kw(metered_kw: Floats, minutes: int) -> Floats:
+    """Add up rows of appliances. A gap takes the appliance's mean over the day before it, for up to two days."""
+    steps, reported = MINUTES_PER_DAY // minutes, ~np.isnan(metered_kw)
+
+    def over_a_day(values: Floats) -> Floats:
+        running = np.cumsum(values.T, axis=0)
+        return running - np.nan_to_num(shifted(running, steps))
+
+    means_kw = ratio(over_a_day(np.maximum(np.nan_to_num(metered_kw), 0)), over_a_day(reported.astype(float)))
+    usual_kw = np.nan_to_num(carried_forward(np.where(reported.T, means_kw, np.nan), 2 * steps).T)
+    # Rounding makes the figure the same wherever the running sums began.
+    return np.where(reported.any(axis=0), metered_sum_kw(metered_kw, usual_kw).round(6), np.nan)
 
 
 def _tails_kw(scenarios_kw: Floats) -> Floats:

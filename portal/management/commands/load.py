@@ -5,8 +5,9 @@ from typing import Any
 from django.core.management import CommandParser
 from django.utils import timezone
 
+from buildings.bulk.portfolios import store_portfolio
 from buildings.errors import InputError
-from buildings.metering.importing import read_folder, store_folder
+from buildings.metering.importing import read_folder
 from buildings.schedules.planning import REPLAY_DAYS
 from portal.management.base import FlexdeskCommand
 from portal.management.scheduling import schedule
@@ -38,7 +39,7 @@ class Command(FlexdeskCommand):
                 self.report(f"Note: {file.site.site}: {assumption}")
             for warning in file.warnings:
                 self.report(f"Warning: {file.site.site}: {warning}")
-        changes = store_folder(files, now)
+        changes = store_portfolio(files, now)
         schedule(changes, options["replay"], now, deadline, self.report)
         count = sum(change.count for change in changes)
         buildings = "1 building" if len(changes) == 1 else f"{len(changes)} buildings"

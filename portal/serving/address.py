@@ -4,6 +4,7 @@ import errno
 import ipaddress
 import socket
 from argparse import ArgumentTypeError
+from typing import Any
 
 from buildings.errors import InputError
 
@@ -28,18 +29,28 @@ def reserve(host: str, port: int) -> socket.socket:
     family, *_, address = min(found)  # IPv4 first, where a name has both.
     try:
         listener = socket.socket(family)
-        # Reuse gets past the last run's closing connections. Left on, it would let others bind too.
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        listener.bind(address)
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 0)
+        _bind(listener, address)
     except OSError as error:
         raise InputError(_explain(error, host, port)) from error
     return listener
 
 
+def _bind(listener: socket.socket, address: Any) -> None:
+    """Reuse gets past the last run's closing connections, but on Linux lets others bind too. So it comes second."""
+    try:
+        listener.bind(address)
+    except OSError:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind(address)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 0)
+
+
 def start_listening(listener: socket.socket) -> None:
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-    listener.listen()
+    try:
+        listener.listen()
+    except OSError as error:
+        raise InputError(_explain(error, *listener.getsockname()[:2])) from error
 
 
 def url_of(listener: socket.socket) -> str:

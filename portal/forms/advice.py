@@ -9,7 +9,7 @@ from buildings.advice.models import WEIGHT_RANGE, Preferences, Strategy
 from buildings.advice.trials import Wish
 from buildings.portfolio.models import Building, Control
 from forecasting.series.grid import MINUTES_PER_DAY
-from portal.forms.moments import MomentField
+from portal.forms.moments import MomentField, time_input
 
 _LARGEST_KW = 10_000_000
 _FEWEST_STAGES, _MOST_STAGES = 3, 8
@@ -18,10 +18,6 @@ _WEIGHT_HELP = "The kW that a square degree of discomfort is worth. At 0, only t
 
 def _date_input() -> forms.DateInput:
     return forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-
-
-def _time_input() -> forms.TimeInput:
-    return forms.TimeInput({"type": "time"}, format="%H:%M")
 
 
 def _kw_field(label: str, help_text: str = "", least_kw: float = -_LARGEST_KW) -> forms.FloatField:
@@ -137,8 +133,8 @@ def _value_field(control: Control, initial: float | None) -> forms.FloatField:
 class TrialForm(forms.Form):
     first_day = forms.DateField(widget=_date_input())
     days = forms.ChoiceField(choices=[("working", "Working days"), ("all", "Every kind of day")])
-    opens = forms.TimeField(label="From", widget=_time_input())
-    closes = forms.TimeField(label="Until", widget=_time_input(), help_text="00:00 is the end of the day.")
+    opens = forms.TimeField(label="From", widget=time_input())
+    closes = forms.TimeField(label="Until", widget=time_input(), help_text="00:00 is the end of the day.")
     controls = forms.TypedMultipleChoiceField(coerce=int, widget=forms.CheckboxSelectMultiple)
 
     def __init__(self, controls: list[Control], today: date, *args: Any, **kwargs: Any) -> None:

@@ -31,11 +31,19 @@ class _BuildingField(forms.ModelChoiceField):
         return building.name if building.name == building.site else f"{building.name} ({building.site})"
 
 
-class UploadForm(forms.Form):
+class FileForm(forms.Form):
     file = forms.FileField(
         widget=forms.FileInput({"data-most-bytes": MAX_UPLOAD_BYTES, "data-too-large": TOO_LARGE}),
         error_messages={"required": "Choose a file.", "empty": "That file is empty."},
     )
+
+    def clean_file(self) -> UploadedFile:
+        if self.cleaned_data["file"].size > MAX_UPLOAD_BYTES:
+            raise forms.ValidationError(TOO_LARGE)
+        return self.cleaned_data["file"]
+
+
+class UploadForm(FileForm):
     building = _BuildingField(Building.objects.none(), to_field_name="site", empty_label="Choose a building")
     kind = forms.ChoiceField(
         label="What it measures", choices=[*_KINDS, (Meter.Kind.APPLIANCE, "One appliance")], required=False
@@ -46,11 +54,6 @@ class UploadForm(forms.Form):
         field = self.fields["building"]
         assert isinstance(field, _BuildingField)
         field.queryset = buildings.only("name", "site")
-
-    def clean_file(self) -> UploadedFile:
-        if self.cleaned_data["file"].size > MAX_UPLOAD_BYTES:
-            raise forms.ValidationError(TOO_LARGE)
-        return self.cleaned_data["file"]
 
     def clean(self) -> None:
         building = self.cleaned_data.get("building")

@@ -26,5 +26,9 @@ class MomentField(forms.DateTimeField):
         return moment
 
 
+def time_input() -> forms.TimeInput:
+    return forms.TimeInput({"type": "time"}, format="%H:%M")
+
+
 def clock_field(label: str) -> forms.Field:
-    return forms.TimeField(label=label, required=False, widget=forms.TimeInput({"type": "time"}, "%H:%M"))
+    return forms.TimeField(label=label, required=False, widget=time_input())

@@ -7,12 +7,13 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.html import format_html
 
-from buildings.portfolio.models import Appliance, Building, PortfolioSettings, Programme, Resource
+from buildings.portfolio.models import Building, PortfolioSettings, Programme, Resource
 from buildings.portfolio.models.resources import every_weekday
 from buildings.portfolio.validators import timezone_names
 from buildings.schedules.availability import is_advised
 from buildings.schedules.resources import mark_advised
 from forecasting.series.calendars import check_region, countries, subdivision_code
+from portal.forms.moments import time_input
 
 _MAX_SHEET_BYTES = 10_000_000
 _TOLERANCES = ["tolerance_kw", "tolerance_pct", "duration_minutes"]
@@ -37,10 +38,6 @@ def _country_select(current: str) -> forms.Select:
     )
     unlisted = [(current, current)] if current and current not in countries() else []
     return forms.Select(choices=[("", "None: no public holidays"), *unlisted, *choices])
-
-
-def _time_input() -> forms.TimeInput:
-    return forms.TimeInput({"type": "time"}, format="%H:%M")
 
 
 class BuildingForm(forms.ModelForm):
@@ -87,7 +84,7 @@ class BuildingForm(forms.ModelForm):
             self.cleaned_data["subdivision"] = subdivision_code(country, subdivision)
 
 
-class _InBuildingForm(forms.ModelForm):
+class InBuildingForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         field = self.fields["building"]
@@ -96,7 +93,7 @@ class _InBuildingForm(forms.ModelForm):
             field.queryset, field.disabled = Building.objects.filter(pk=self.instance.building_id), True
 
 
-class ResourceForm(_InBuildingForm):
+class ResourceForm(InBuildingForm):
     headings = {"building": "Resource", "kind": "Rule", "weekdays": "Hours and limits"}
     weekdays = forms.TypedMultipleChoiceField(
         label="Days",
@@ -120,6 +117,7 @@ class ResourceForm(_InBuildingForm):
             "programme",
             "kind",
             "follows_advice",
+            "apart_from_flexible",
             *_KINDS_THAT_USE,
             "weekdays",
             "available_from",
@@ -127,13 +125,14 @@ class ResourceForm(_InBuildingForm):
             "rest_hours",
             "most_calls_a_month",
         ]
-        widgets = {"available_from": _time_input(), "available_until": _time_input()} | {
+        widgets = {"available_from": time_input(), "available_until": time_input()} | {
             name: forms.NumberInput({"data-shown-when": f"kind={kinds}"})
             for name, kinds in _KINDS_THAT_USE.items()
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["apart_from_flexible"].widget.attrs["data-shown-when"] = "kind=appliances"
         self.initial["follows_advice"] = is_advised(self.instance)
 
     def clean(self) -> None:
@@ -151,17 +150,11 @@ class ResourceForm(_InBuildingForm):
         mark_advised(self.instance, wanted)
 
 
-class ApplianceForm(_InBuildingForm):
-    class Meta:
-        model = Appliance
-        fields = ["building", "name", "rated_kw"]
-
-
 class ProgrammeForm(forms.ModelForm):
     class Meta:
         model = Programme
         fields = ["name", "timezone", "gate_time", "gate_days_before", "interval_minutes", "call_minutes"]
-        widgets = {"timezone": _zone_select("Each building's own"), "gate_time": _time_input()}
+        widgets = {"timezone": _zone_select("Each building's own"), "gate_time": time_input()}
 
 
 class TolerancesForm(forms.ModelForm):

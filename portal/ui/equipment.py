@@ -9,6 +9,7 @@ from buildings.metering.models import Meter
 from buildings.portfolio.models import Appliance, Resource
 from buildings.schedules.availability import is_advised
 from portal.ui import cells
+from portal.ui.appliances import limits_text
 from portal.ui.formatting import number, power
 from portal.ui.tables import Column, Table
 
@@ -40,19 +41,23 @@ def resource_table(resources: QuerySet[Resource], *, editable: bool, with_buildi
     return Table("resources", "Resources", columns, rows, empty)
 
 
-def appliance_table(appliances: QuerySet[Appliance], *, editable: bool, with_building: bool = False) -> Table:
+def appliance_table(appliances: QuerySet[Appliance]) -> Table:
     def name(appliance: Appliance) -> str:
-        return cells.link(appliance.name, "admin-appliance", appliance.pk) if editable else appliance.name
+        return cells.link(appliance.name, "admin-appliance", appliance.pk)
+
+    def limits(appliance: Appliance) -> str:
+        return cells.with_detail(appliance.get_flexibility_display(), limits_text(appliance))
 
     columns = [
         Column("Appliance", "name", show=name),
-        *cells.building_columns(lambda appliance: appliance.building, shown=with_building),
+        *cells.building_columns(lambda appliance: appliance.building),
+        Column("Type", "type", show=lambda appliance: appliance.get_type_display()),
+        Column("Class and limits", "class", lambda appliance: appliance.flexibility, limits),
+        Column("", "limits", limits_text),
         Column("Rated power, kW", "rated_kw"),
     ]
     rows = appliances.select_related("building").order_by("building__name", "name", "pk")
-    return Table(
-        "appliances", "Appliances", columns, rows, "No appliances are listed. An admin can add them."
-    )
+    return Table("appliances", "Appliances", columns, rows, "No appliances are listed.")
 
 
 def _status(resource: Resource) -> str:
@@ -83,6 +88,9 @@ def _rule(resource: Resource) -> str:
         return f"Sheds {resource.share_pct:g}% of flexible load{floor}"
     if resource.kind == Resource.Kind.FIRM_SERVICE_LEVEL:
         return f"Brings the load down to {power(resource.level_kw)}"
+    if resource.kind == Resource.Kind.APPLIANCES:
+        apart = ", on top of any flexible load" if resource.apart_from_flexible else ""
+        return f"Pauses or turns down the appliances, each within its limits{apart}"
     limit = "the whole load" if resource.rated_kw is None else f"up to {power(resource.rated_kw)}"
     parts = [f"{resource.get_kind_display()} that carries {limit}"]
     if resource.kind == Resource.Kind.BATTERY:

@@ -47,6 +47,7 @@ TABS = {
         Destination("Data", "building-data"),
         Destination("Model", "building-model"),
         Destination("Resources", "building-resources"),
+        Destination("Appliances", "building-appliances", also=("building-appliance",)),
         Destination("Events", "building-events"),
         Destination("Baselines", "building-baselines"),
         Destination("Advice", "building-advice", also=("building-advice",)),

@@ -1,4 +1,5 @@
 // A field with data-shown-when="kind=battery,generator" is shown only while `kind` has one of those values.
+// A select with data-fills has, as JSON, the values that each of its options puts into other fields.
 (() => {
   function showRelevantFields() {
     for (const input of document.querySelectorAll("[data-shown-when]")) {
@@ -9,6 +10,15 @@
     }
   }
 
-  document.addEventListener("change", showRelevantFields);
+  function fillFrom({ dataset, value, form }) {
+    for (const [name, filling] of Object.entries(JSON.parse(dataset.fills)[value] ?? {})) {
+      form.elements[name].value = filling ?? "";
+    }
+  }
+
+  document.addEventListener("change", ({ target }) => {
+    if (target.dataset.fills) fillFrom(target);
+    showRelevantFields();
+  });
   showRelevantFields();
 })();

@@ -8,10 +8,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from buildings.appliances import service
 from buildings.estimates.triggers import request_fit
 from buildings.portfolio.models import Appliance, Programme, Resource
 from buildings.schedules.resources import remove, save_reviewed
-from portal.forms.sites import ApplianceForm, ResourceForm
+from portal.forms.appliances import ApplianceForm
+from portal.forms.sites import ResourceForm
 from portal.ui.equipment import appliance_table, resource_table
 from portal.ui.guards import admin_only, signed_in
 from portal.ui.query import asked_text
@@ -31,11 +33,8 @@ def resource_list(request: HttpRequest) -> HttpResponse:
 def edit_resource(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     resource = row_or_new(Resource.objects.filter(retired_at=None), pk)
     title = f"Review {resource} at {resource.building}" if resource else "Add a resource"
-    initial = (
-        {}
-        if resource
-        else {"building": asked_text(request, "building"), "programme": Programme.objects.first()}
-    )
+    asked = {name: asked_text(request, name) for name in ("building", "kind")}
+    initial = {} if resource else {**asked, "programme": Programme.objects.first()}
     form = ResourceForm(submitted(request), instance=resource, initial=initial)
     if form.is_valid():
         with transaction.atomic():
@@ -65,7 +64,7 @@ def remove_resource(request: HttpRequest, pk: int) -> HttpResponse:
 @admin_only
 @require_safe
 def appliance_list(request: HttpRequest) -> HttpResponse:
-    table = appliance_table(Appliance.objects.filter(_matching(request)), editable=True, with_building=True)
+    table = appliance_table(Appliance.objects.filter(_matching(request)))
     return section_page(request, table, "The equipment in each building.", noun="appliance", searchable=True)
 
 
@@ -76,8 +75,9 @@ def edit_appliance(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     initial = {} if appliance else {"building": asked_text(request, "building")}
     form = ApplianceForm(submitted(request), instance=appliance, initial=initial)
     if form.is_valid():
-        saved = form.save()
-        return done(request, f"Saved {saved}.", "building-resources", saved.building.site)
+        saved = form.instance
+        service.save_appliance(saved, now=timezone.now())
+        return done(request, f"Saved {saved}.", "building-appliances", saved.building.site)
     removal = pk and reverse("admin-appliance-remove", args=[pk])
     return form_page(request, form, title=title, back=reverse("admin-appliances"), remove=removal)
 
@@ -86,9 +86,10 @@ def edit_appliance(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 def remove_appliance(request: HttpRequest, pk: int) -> HttpResponse:
     appliance = get_object_or_404(Appliance, pk=pk)
     if request.method == "POST":
-        appliance.delete()
-        return done(request, f"Deleted {appliance}.", "admin-appliances")
-    intro, back = "Any readings of its own meter go with it.", reverse("admin-appliance", args=[pk])
+        service.remove_appliance(appliance, now=timezone.now())
+        return done(request, f"Deleted {appliance}.", "building-appliances", appliance.building.site)
+    intro = "Its readings and forecasts go with it, and drafts lose its flexibility. Frozen schedules stand."
+    back = reverse("admin-appliance", args=[pk])
     return removal_question(request, f"Delete {appliance}?", intro, submit="Delete", back=back)
 
 

@@ -8,7 +8,7 @@ from buildings.portfolio.access import may_administer
 from forecasting.series.grid import local_day
 from portal.ui.days_off import calendar_note, days_off_table
 from portal.ui.declarations import declaration_table
-from portal.ui.equipment import appliance_table, resource_table
+from portal.ui.equipment import resource_table
 from portal.ui.guards import building_or_404
 from portal.ui.responses import page
 
@@ -23,6 +23,5 @@ def resources(request: HttpRequest, site: str) -> HttpResponse:
         "declarations": declaration_table([building]),
         "days_off": days_off_table(building, today),
         "calendar_note": calendar_note(building, today),
-        "appliances": appliance_table(building.appliances.all(), editable=editable),
     }
     return page(request, "building/resources.html", context)

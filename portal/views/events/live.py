@@ -24,6 +24,7 @@ from portal.ui.events import event_labels
 from portal.ui.intervals import interval_table
 from portal.ui.responses import page
 from portal.ui.tables import Column, Table, time_column
+from portal.views.appliances.plan import plan_context
 from portal.views.baselines.links import compare_url
 from portal.views.events.common import call_or_404, event_or_404
 from portal.views.events.verdicts import phases_of, verdict_on_event
@@ -46,7 +47,7 @@ def call_page(request: HttpRequest, pk: int) -> HttpResponse:
     call = call_or_404(request, pk)
     context = _context(request, call.event, [call], is_whole=False)
     context |= {"call": call, "compare_url": call.takes_part and compare_url(call)}
-    return page(request, "events/call.html", context)
+    return page(request, "events/call.html", context | plan_context(call, context["now"]))
 
 
 def _context(request: HttpRequest, event: Event, calls: Sequence[Call], *, is_whole: bool) -> dict[str, Any]:

@@ -72,6 +72,8 @@ def make_world(now):
     )
     arguments = {
         "building": mill.site,
+        "building-appliance": (mill.site, mill.appliances.get().pk),
+        "building-appliances": mill.site,
         "api:": mill.site,
         "alert": alert.pk,
         "schedule": draft.pk,

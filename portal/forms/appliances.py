@@ -1,0 +1,64 @@
+"""The form for an appliance. Its type gives the class and the limits, which can then be changed."""
+
+import json
+from dataclasses import fields
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from buildings.portfolio.appliance_types import DEFAULTS, Defaults, defaults_of
+from buildings.portfolio.models import Appliance
+from portal.forms.moments import time_input
+from portal.forms.sites import InBuildingForm
+
+_FROM_TYPE = [field.name for field in fields(Defaults)]
+_ANY_CLASS = "shiftable,reducible,both"
+_CLASSES_THAT_USE = {
+    "longest_off_minutes": "shiftable,both",
+    "rest_minutes": _ANY_CLASS,
+    "reducible_pct": "reducible,both",
+    "longest_reduced_minutes": "reducible,both",
+    "rebound_pct": _ANY_CLASS,
+    "recovery_minutes": _ANY_CLASS,
+    "latest_finish": _ANY_CLASS,
+}
+
+
+class ApplianceForm(InBuildingForm):
+    use_required_attribute = False  # The browser would insist on the limits that the type is to fill in.
+    headings = {"building": "Appliance", "flexibility": "Class and limits"}
+    flexibility = forms.ChoiceField(
+        label="Class",
+        choices=[("", "As is usual for its type"), *Appliance.Flexibility.choices],
+        help_text="A shiftable appliance can be paused or started later. A reducible one can be turned down.",
+    )
+
+    class Meta:
+        model = Appliance
+        fields = ["building", "name", "type", "rated_kw", "flexibility", *_CLASSES_THAT_USE]
+        widgets = {"latest_finish": time_input()}
+        help_texts = {
+            "type": "It fills in the class and the limits, which you can change.",
+            "rated_kw": "From its plate. It shows up readings in the wrong unit.",
+            "rebound_pct": "Of what was cut: 100 for a fridge that has to cool down again, 0 for lights.",
+        }
+
+    def __init__(self, data: QueryDict | None = None, **kwargs: Any) -> None:
+        super().__init__(None if data is None else _with_defaults(data), **kwargs)
+        by_type = {each: defaults_of(each) for each in DEFAULTS}
+        self.fields["type"].widget.attrs["data-fills"] = json.dumps(by_type, separators=(",", ":"))
+        for name, classes in _CLASSES_THAT_USE.items():
+            self.fields[name].widget.attrs["data-shown-when"] = f"flexibility={classes}"
+        if not self.instance.pk:
+            self.initial |= dict.fromkeys(_FROM_TYPE)
+
+
+def _with_defaults(data: QueryDict) -> QueryDict:
+    """Without a class, as where no script has filled one in, whatever is empty comes from the type."""
+    filled = data.copy()
+    filled.setdefault("type", Appliance.Type.OTHER)
+    if filled["type"] in DEFAULTS and not data.get("flexibility"):
+        for name, value in defaults_of(str(filled["type"])).items():
+            filled[name] = data.get(name) or ("" if value is None else str(value))
+    return filled

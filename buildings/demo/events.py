@@ -6,10 +6,11 @@ from datetime import datetime, time, timedelta
 
 from django.db import transaction
 
+from buildings.appliances.pauses import plan_pauses
 from buildings.demo.feed import send_again
 from buildings.demo.people import OWNED_SITES
 from buildings.demo.plant import LINGERS_FOR
-from buildings.demo.sites import ROUND_THE_CLOCK
+from buildings.demo.sites import KITCHEN, ROUND_THE_CLOCK
 from buildings.demo.troubles import broken_down
 from buildings.errors import InputError
 from buildings.events import calls
@@ -30,6 +31,7 @@ _PEAK = time(17)
 _ADVISED_FOR = 4 * _DAY  # Advising the earlier events too would slow the start.
 _NOTICE = 5 * _HOUR
 _CALLED_SHARE = 0.3  # Of the nomination.
+_ALWAYS_CALLED = (*OWNED_SITES[:2], KITCHEN.site)
 _DECLINES_EVERY = 7  # Calls.
 
 
@@ -42,6 +44,8 @@ def stage_events(now: datetime) -> None:
         with transaction.atomic():
             event = _called(order, order.start - _NOTICE)
             for call in event.calls.taking_part().select_related("building") if event else ():
+                if call.building.site == KITCHEN.site:
+                    plan_pauses(call, order.start - _NOTICE)
                 if call.building.site == OWNED_SITES[0] and now - order.start < _ADVISED_FOR:
                     follow_advice(call, now)
                 send_again(call.building, call.event.ramp_start, call.event.recovery_end + LINGERS_FOR, now)
@@ -91,7 +95,7 @@ def _called(order: Order, now: datetime, *, asks_visitor: bool = False) -> Event
         for each in field_of(event, now).candidates.values()
         if not (each.obstacle or each.doubt)
     ]
-    calls.add_buildings(event, [each for each in able if each.site in OWNED_SITES[:2]], by=None, now=now)
+    calls.add_buildings(event, [each for each in able if each.site in _ALWAYS_CALLED], by=None, now=now)
     while calls.send_calls(event, by=None, now=now):
         unanswered = event.calls.filter(state=Call.State.CALLED).select_related("building")
         for call in unanswered.exclude(building__site__in=OWNED_SITES if asks_visitor else ()):

@@ -6,12 +6,12 @@ from itertools import count
 
 from django.db import transaction
 
-from buildings.demo import troubles
+from buildings.demo import kitchen, troubles
 from buildings.demo.fittings import RESPONSIVE_SITES, fit_out
 from buildings.demo.loads import simulate
 from buildings.demo.plant import with_plant
 from buildings.demo.responses import responding
-from buildings.demo.sites import ESTABLISHED, Site, newcomer
+from buildings.demo.sites import ESTABLISHED, KITCHEN, Site, newcomer
 from buildings.metering.models import Meter
 from buildings.metering.readings import Change, Channels, store_readings
 from buildings.portfolio.models import Building, Programme
@@ -29,6 +29,11 @@ class Delivery:
     site: Site
     channels: Channels  # Empty when no interval has ended since the last delivery.
 
+    @property
+    def is_due(self) -> bool:
+        """The kitchen's appliances send every minute."""
+        return bool(self.channels) or self.site == KITCHEN
+
 
 def deliveries_due(now: datetime) -> list[Delivery]:
     totals = Meter.objects.filter(kind=Meter.Kind.TOTAL).select_related("building")
@@ -42,6 +47,8 @@ def deliveries_due(now: datetime) -> list[Delivery]:
 @transaction.atomic
 def deliver(delivery: Delivery, now: datetime, *, notify: bool = True) -> Change:
     building = Building.objects.filter(site=delivery.site.site).first() or _enrol(delivery.site, now)
+    if delivery.site == KITCHEN:
+        kitchen.send_appliances(building, now, notify=notify)
     return store_readings(
         building, with_plant(delivery.site, building, delivery.channels, now), now=now, notify=notify
     )
@@ -56,6 +63,8 @@ def send_again(building: Building, start: datetime, end: datetime, now: datetime
         store_readings(
             building, with_plant(site, building, _readings(site, grid, now), now), now=now, notify=False
         )
+        if site == KITCHEN:
+            kitchen.send_appliances(building, now, since=grid.start, notify=False)
 
 
 def _newcomers(meters: dict[str, Meter], now: datetime) -> list[Site]:
@@ -84,6 +93,8 @@ def _unsent(site: Site, meter: Meter | None, now: datetime) -> Channels:
 
 def _readings(site: Site, grid: Grid, now: datetime) -> Channels:
     channels = simulate(site, grid, troubles.broken_down(site, grid, now))
+    if site == KITCHEN:
+        return kitchen.with_appliances(grid, channels)
     return channels if site.site in RESPONSIVE_SITES else responding(site, grid, channels)
 
 
@@ -104,5 +115,7 @@ def _enrol(site: Site, now: datetime) -> Building:
         building.resources.create(programme=Programme.default(), reviewed_at=reviewed_at, **fields)
     for name, rated_kw in site.appliances:
         building.appliances.create(name=name, rated_kw=rated_kw)
+    if site == KITCHEN:
+        kitchen.fit_kitchen(building)
     fit_out(site, building, now)
     return building

@@ -8,7 +8,7 @@ from buildings.jobs.models import Job
 
 @job_kind("simulate", Queue.URGENT, every_minute=True)
 def send_readings(job: Job, now: datetime) -> Save:
-    deliveries = [delivery for delivery in deliveries_due(now) if delivery.channels]
+    deliveries = [delivery for delivery in deliveries_due(now) if delivery.is_due]
 
     def save() -> None:
         for delivery in deliveries:

@@ -7,7 +7,13 @@ from django.db import transaction
 from buildings.portfolio.models import Building, Role, User
 from buildings.portfolio.people import issue_token
 
-OWNED_SITES = ("quillgate-house", "harrowmere-hotel", "frostwick-cold-store", "brackwater-leisure-centre")
+OWNED_SITES = (
+    "quillgate-house",
+    "harrowmere-hotel",
+    "frostwick-cold-store",
+    "brackwater-leisure-centre",
+    "copper-ladle-kitchen",
+)
 _TOKEN_NAME = "Printed by the demo"
 
 

@@ -74,6 +74,10 @@ POORLY_CONNECTED = (
     Site("Harrowmere Hotel", uses.HOTEL, 240, 30, (flexible("Heat pumps", 70),), appliances=_HOTEL),
     Site("Wrenstead Academy", uses.SCHOOL, 190, 30, (flexible("Ventilation", 70, **_SCHOOL_HOURS),)),
 )
+# Its size is that of the base load, to which its metered appliances add.
+KITCHEN = Site(
+    "Copper Ladle Kitchen", uses.RESTAURANT, 7, 5, ({"kind": Resource.Kind.APPLIANCES, "name": "Appliances"},)
+)
 OTHERS = (
     Site(
         "Quillgate House",
@@ -83,7 +87,7 @@ OTHERS = (
         (flexible("Cooling", 60), battery(50, 100)),
         appliances=_OFFICE,
     ),
-    Site("Saltmarsh Quay Offices", uses.OFFICE, 170, 30, (generator(200),)),
+    KITCHEN,
     Site("Lindenkade Tower", uses.OFFICE, 280, 15, (service_level("Floors and plant", 130),), NETHERLANDS),
     Site("Elmsworth Science Campus", uses.UNIVERSITY, 460, 60, (flexible("Ventilation", 50),)),
     Site("Marlbrook Arcade", uses.SHOPPING_CENTRE, 440, 30, (flexible("Cooling", 75, floor_kw=20),)),

@@ -43,7 +43,7 @@ def test_the_demo_serves_live_in_a_home_of_its_own_even_after_an_interruption(tm
         buildings = {
             role: server.call("api/v1/buildings/", token)["results"] for role, token in tokens.items()
         }
-        assert {role: len(seen) for role, seen in buildings.items()} == {"admin": 20, "staff": 20, "owner": 4}
+        assert {role: len(seen) for role, seen in buildings.items()} == {"admin": 20, "staff": 20, "owner": 5}
         assert query("SELECT count(DISTINCT building_id) FROM schedules_schedule") == [(20,)]
 
         day = (datetime.now(UTC) - 2 * DAY).date()

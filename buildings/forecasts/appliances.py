@@ -22,6 +22,7 @@ from forecasting.load.models import PERSISTENCE
 logger = logging.getLogger(__name__)
 
 DAY_AHEAD_MINUTES = 30
+_FITS_KEPT = 4  # All of a replay's, for a whole kitchen, would take hundreds of MB.
 _SHARE_OF_A_JOB = 1 / 3  # Of its time limit. After that persistence serves, so that no gate is missed.
 
 
@@ -59,7 +60,7 @@ class ApplianceForecasts:
             store.save(now)
 
     def _add(self, appliance: Appliance, meter: Meter) -> None:
-        history, store = load_appliance_history(meter, *self._span), ApplianceModelStore(meter)
+        history, store = load_appliance_history(meter, *self._span), ApplianceModelStore(meter, _FITS_KEPT)
         forecaster = ApplianceForecaster(history, minutes=self._minutes, store=store)
         for request, offered in self.offered.items():
             condition = self._examiner.finding(appliance, history.load_kw, request.origin).condition

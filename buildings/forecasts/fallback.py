@@ -13,8 +13,9 @@ from forecasting.load.fallback import Fallback
 
 
 def periods_of_loads() -> QuerySet[FallbackPeriod]:
-    """An appliance's fallback is its own affair, and not its building's."""
-    return FallbackPeriod.objects.filter(meter__appliance=None)
+    """An appliance's fallback is its own affair, and not its building's. So is that of a sum of appliances."""
+    summed = Q(meter__kind=Meter.Kind.TOTAL, meter__is_estimate=True)
+    return FallbackPeriod.objects.filter(meter__appliance=None).exclude(summed)
 
 
 def track_fallback(meter: Meter, fallback: Fallback | None, at: datetime) -> None:

@@ -34,8 +34,8 @@ class DatabaseModelStore:
 class ApplianceModelStore:
     """The same for an appliance, whose fits its own job and its building's plan both use."""
 
-    def __init__(self, meter: Meter) -> None:
-        self._meter = meter
+    def __init__(self, meter: Meter, most_new: int | None = None) -> None:
+        self._meter, self._most_new = meter, most_new
         self._used: set[str] = set()
         self._new: dict[str, bytes] = {}
 
@@ -48,6 +48,8 @@ class ApplianceModelStore:
 
     def put(self, key: str, blob: bytes) -> None:
         self._new[key] = blob
+        if self._most_new and len(self._new) > self._most_new:
+            del self._new[next(iter(self._new))]
 
     def save(self, now: datetime) -> None:
         """`fitted_at` here tells when it was last used, since neither job knows what the other needs."""

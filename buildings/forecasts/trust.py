@@ -48,7 +48,9 @@ def update_trust(
 def alert_on_drift(
     building: Building, errors: Mapping[Meter, DailyErrors], *, since: datetime, now: datetime
 ) -> None:
-    episodes = [_episode(building, meter, spell) for meter in errors for spell in drift_spells(errors[meter])]
+    # A sum of appliances changes with each one that is added.
+    meters = [meter for meter in errors if not (meter.kind == Meter.Kind.TOTAL and meter.is_estimate)]
+    episodes = [_episode(building, meter, spell) for meter in meters for spell in drift_spells(errors[meter])]
     # Late readings can end a spell some days back. Older ones are settled.
     settled = since - timedelta(days=RECENT_DAYS)
     current = [episode for episode in episodes if episode.ended_at is None or episode.ended_at >= settled]

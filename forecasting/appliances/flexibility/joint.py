@@ -11,6 +11,7 @@ from forecasting.series.averages import carried_forward, or_else, ratio, shifted
 from forecasting.series.grid import MINUTES_PER_DAY, Floats
 
 FILL_REACH = timedelta(days=3)  # What `summed_load_kw` looks back on.
+_IDLE_DAYS_SHARE, _IDLE_LOAD_SHARE = 0.6, 0.25
 MIN_JOINT_DAYS = 7
 MIN_KNOWN_SHARE = 0.5  # By expected kW, for a past day or a present interval to count.
 
@@ -32,7 +33,7 @@ def joint_outcomes_kw(contributions: Sequence[Contribution], count: int) -> Floa
     scenarios_kw, is_known = np.zeros((ERROR_DAYS, count)), np.zeros((ERROR_DAYS, count), dtype=bool)
     for each in contributions:
         low_kw, expected_kw, high_kw = np.nan_to_num(each.band_kw)
-        own_kw = np.maximum(each.band_kw[1] + each.errors_kw, 0)
+        own_kw = _scenarios_kw(each)
         band_kw += [low_kw, expected_kw, np.maximum(high_kw, expected_kw)]
         scenarios_kw += or_else(own_kw, low_kw)
         known_kw += ~np.isnan(own_kw) * expected_kw
@@ -64,6 +65,14 @@ def summed_load_kw(metered_kw: Floats, minutes: int) -> Floats:
     usual_kw = np.nan_to_num(carried_forward(np.where(reported.T, means_kw, np.nan), 2 * steps).T)
     # Rounding makes the figure the same wherever the running sums began.
     return np.where(reported.any(axis=0), metered_sum_kw(metered_kw, usual_kw).round(6), np.nan)
+
+
+def _scenarios_kw(each: Contribution) -> Floats:
+    """Where it is mostly idle, a day below its forecast was an idle one, however low that day's forecast was."""
+    (low_kw, expected_kw, _), below = each.band_kw, each.errors_kw < 0
+    mostly_below = below.sum(axis=0) > _IDLE_DAYS_SHARE * (~np.isnan(each.errors_kw)).sum(axis=0)
+    was_idle = below & mostly_below & (low_kw <= _IDLE_LOAD_SHARE * expected_kw)
+    return np.where(was_idle, low_kw, np.maximum(expected_kw + each.errors_kw, 0))
 
 
 def _tails_kw(scenarios_kw: Floats) -> Floats:

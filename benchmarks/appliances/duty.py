@@ -66,7 +66,7 @@ def _tested(site: Site, *, days: int, every_minutes: int) -> Result:
         raise BenchmarkError(f"{site.site} has no cycles to test. {profile.reason}")
     load_kw = readings.mean_over(grid)
     if samples:  # The truth is not debounced, and owes nothing to the forecaster but its threshold.
-        is_on = Samples(samples.at_ms, 1.0 * (samples.values > profile.threshold_kw), samples.hold_seconds)
+        is_on = Samples.of(samples.at_ms, samples.values > profile.threshold_kw, samples.hold_seconds)
         on_seconds = 60 * is_on.minute_means().mean_over(grid)
     else:
         shares = (load_kw - profile.off_kw) / (profile.on_kw - profile.off_kw)

@@ -15,6 +15,7 @@ from forecasting.series.intervals import IntervalSeries
 FACTORS = (2, 4, 12, 60, 250, 500, 1000, 2000, 4000)  # What a wrong unit does, at the usual intervals.
 _LONGEST_SHIFT_HOURS = 14
 _FEWEST_OVERLAP_HOURS = 12
+_FEWEST_ACTIVE_HOURS = 6
 _WEEK_HOURS = 168
 _LEVEL_DAYS = 14
 _SHAPE_DAYS = 20  # Weekdays.
@@ -98,6 +99,7 @@ def _misfit(one: Floats, other: Floats) -> float:
 
 def _gross_factor(new: Floats, old: Floats) -> float | None:
     """Return a factor in the hundreds or more, which needs no history to speak of. Zeros have no unit."""
+    hour_counts = len(new), len(old)
     new, old = np.abs(new[new != 0]), np.abs(old[old != 0])
     if not len(new) or not len(old):
         return None
@@ -106,6 +108,9 @@ def _gross_factor(new: Floats, old: Floats) -> float | None:
     if not (ratios.min() > 100 or ratios.max() < 1 / 100):
         return None
     ratio = float(np.sqrt(ratios.prod()))
+    smaller, hour_count = (old, hour_counts[1]) if ratio > 1 else (new, hour_counts[0])
+    if len(smaller) < min(_FEWEST_ACTIVE_HOURS, hour_count / 2):  # An idle machine's flickers show no level.
+        return None
     thousand = 1000.0 if ratio > 1 else 0.001
     return thousand if 1 / 1.6 < ratio / thousand < 1.6 else _nearest_factor(ratio, 1.6) or ratio
 

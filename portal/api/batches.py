@@ -113,7 +113,7 @@ class ReadingBatchSerializer(serializers.Serializer):
         for position, reading in enumerate(attrs["readings"]):
             if from_minute(to_minute(reading["timestamp"])) != reading["timestamp"]:
                 problem = "Give a whole minute, or for instants `hold_seconds` in place of `minutes`."
-                raise serializers.ValidationError({"readings": {position: {"timestamp": [problem]}}})
+                raise serializers.ValidationError({f"readings[{position}].timestamp": problem})
             if by_minute.setdefault(to_minute(reading["timestamp"]), reading) != reading:
                 raise serializers.ValidationError(
                     f"There are two different readings for {reading['timestamp'].isoformat()}."

@@ -43,7 +43,7 @@ class Instants:
 
 def keep_no_interval(seconds: Ints) -> bool:
     """Whether these times are under a minute apart, or have no usual distance."""
-    steps = np.diff(np.unique(seconds))
+    steps = np.diff(np.unique(seconds)).astype(np.int64)
     if len(steps) >= 2 and np.median(steps) < 58:
         return True
     minutes = (steps + 30) // 60
@@ -147,12 +147,13 @@ def _of_amounts(instants: Instants, kwh: float, report: Report, are_ends: bool) 
     known = instants.last_of_each(1)
     if len(known.seconds) < np.count_nonzero(~np.isnan(instants.values)):
         report.assume("Of several readings in one second, the last counts.")
-    steps = np.diff(np.unique(instants.seconds))
+    times = np.unique(instants.seconds)
+    steps = times[1:] - times[:-1]
     step, hold = usual(steps), _usual_hold(steps)
     # Among even intervals, a longer step is missing rows.
     is_gap = steps > (1.5 * step if np.mean(steps == step) >= 0.8 else hold)
     lengths = np.insert(np.where(is_gap, step, steps), 0 if are_ends else len(steps), step)
-    lengths = lengths[np.searchsorted(np.unique(instants.seconds), known.seconds)]
+    lengths = lengths[np.searchsorted(times, known.seconds)]
     report.assume(
         f"Each value is the energy used {'since the time before' if are_ends else 'until the next time'}, "
         f"and they are averaged by minute. If not, use --stamp {'start' if are_ends else 'end'}."

@@ -100,6 +100,7 @@ MISSING = frozenset(
         "",
         "-",
         "--",
+        "unavailable",
         "---",
         "\u2013",
         "—",

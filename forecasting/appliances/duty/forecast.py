@@ -43,7 +43,7 @@ def forecast_duty(trace: Trace, origin: datetime, excluded: Sequence[Period] = (
         return DutyForecast(start, np.full(HORIZON_MINUTES, 60 * profile.duty), profile.on_kw, profile.off_kw)
     recency = 0.5 ** ((normal.end_seconds[-1] - normal.end_seconds) / 3600 / _POWER_HALF_LIFE_HOURS)
     on_kw, off_kw = mean_powers_kw(normal, profile.threshold_kw, normal.seconds * recency)
-    edges = start.timestamp() + 60 * np.arange(HORIZON_MINUTES + 1)
+    edges = start.timestamp() + 60 * np.arange(HORIZON_MINUTES + 1, dtype=np.float64)
     on_seconds = _on_seconds(found.spells, exclusions, profile.duty, profile.kind, edges)
     return DutyForecast(start, on_seconds.clip(0, 60), on_kw, off_kw)
 

@@ -35,7 +35,7 @@ def find_levels(trace: Trace) -> Levels | None:
     standby than a defrost heater is from the compressor.
     """
     load_kw, positions = np.unique(trace.load_kw.clip(min=0), return_inverse=True)
-    seconds = np.bincount(positions, trace.seconds)
+    seconds = np.bincount(positions, trace.seconds).astype(np.float64)
     spike_share = min(_SPIKE_SECONDS / seconds.sum(), 0.01)
     floor_kw, top_kw = weighted_quantiles(load_kw, seconds, [0.02, 1 - spike_share])
     if top_kw - floor_kw < STANDBY_KW:

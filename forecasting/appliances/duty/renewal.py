@@ -1,6 +1,6 @@
 """The chance of being ON, for an appliance whose spells follow each other with lengths like the latest ones.
 
-It is an alternating renewal process (Cox 1962). The spell under way is known to have lasted so far, and the
+It is an alternating renewal process. The spell under way is known to have lasted so far, and the
 spread of each later one adds to that of those before it, so the forecast fades towards the mean duty.
 """
 

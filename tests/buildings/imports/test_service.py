@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from buildings.appliances.triggers import FOLLOW
 from buildings.errors import InputError
 from buildings.imports.models import StoredFile
 from buildings.imports.service import import_file, undo_import
@@ -46,7 +47,8 @@ def test_an_appliance_has_its_own_meter_and_sets_off_no_plan(office):
     pump = office.appliances.create(name="Pump")
     batch = bring(office, days_csv(2, 1), appliance=pump).batch
 
-    assert (pump.meter.readings_end, office.jobs.count()) == (NOW - DAY, 0)
+    assert pump.meter.readings_end == NOW - DAY
+    assert [job.kind for job in office.jobs.all()] == [FOLLOW]
     undo_import(batch, now=NOW, user=None)
     assert not office.meters.exists()
 

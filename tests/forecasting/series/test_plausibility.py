@@ -56,6 +56,17 @@ def test_heating_may_double():
     assert find_mismatch(new, OLD, ZONE, has_habits=False) == Mismatch()
 
 
+def test_an_idle_day_of_an_appliance_is_no_wrong_unit():
+    hours = np.arange(24 * 9)
+    used = IntervalSeries.of(60 * hours, 60, 0.8 * (hours % 24 == 19))
+    idle = IntervalSeries.of(60 * (hours[:24] + 24 * 9), 60, 0.0008 * (hours[:24] == 7))
+    in_watts = replace(idle, values=idle.values * 1e6)
+
+    assert find_mismatch(idle, used, ZONE, has_habits=False) == Mismatch()
+    assert find_mismatch(used, idle, ZONE, has_habits=False) == Mismatch()
+    assert find_mismatch(in_watts, used, ZONE, has_habits=False) == Mismatch(1000)
+
+
 def test_an_overlap_is_weighed_across_different_intervals():
     old = IntervalSeries.of([0, 30, 60, 150], [30, 30, 60, 30], [10, 20, 7, 4])
     overlap = Overlap.of(IntervalSeries.of([0, 60, 120, 180], 60, [15, 7, 1, 1]), old)

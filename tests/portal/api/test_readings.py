@@ -56,7 +56,7 @@ def test_flexible_load_and_temperature_come_in_beside_the_total(api, building):
         ({"timestamp": "2025-06-10T01:00:00"}, "readings[1].timestamp: Give ISO 8601 with an offset"),
         ({"timestamp": 5}, "readings[1].timestamp:"),
         ({"timestamp": "0001-01-01T00:00:00+01:00"}, "from 1980"),
-        ({"timestamp": "2025-06-10T01:00:30Z"}, "whole minute"),
+        ({"timestamp": "2025-06-10T01:00:30Z"}, "readings[1].timestamp: Give a whole minute"),
         ({"timestamp": "2025-06-12T00:00:00Z"}, "lies in the future"),
         ({"timestamp": "2025-06-10T00:05:00+01:00"}, "less than 15 minutes after"),
         ({"timestamp": "2025-06-09T23:00:00Z"}, "two different readings"),

@@ -9,8 +9,10 @@ from buildings.imports.service import import_file
 from buildings.jobs.kinds import Queue, job_kinds
 from buildings.jobs.models import Job
 from buildings.jobs.runner import run_job
+from buildings.metering.samples import finest
 from portal.forms import imports as import_forms
 from tests.buildings.imports.files import csv_of, days_csv, stored
+from tests.buildings.metering.formats.test_instants import log
 from tests.factories import DAY, HOUR, NOW, make_building, make_user, office_load, send
 from tests.portal.pages.reading import csv_rows, traces_in
 
@@ -117,6 +119,26 @@ def test_an_appliance_is_asked_for(client, office):
     confirm(client, url)
 
     assert office.meters.get().appliance == pump
+
+
+def test_an_appliances_samples_are_imported_and_corrected(client, office):
+    fridge = office.appliances.create(name="Fridge")
+    content = log([(0, 90), (7, 80), (30, 0), (45, 0), (66, 2)], "timestamp,w").encode()
+    url = upload(client, content, kind="appliance")
+    assert "The readings are instants" in correct(client, url, measures=f"appliance-{fridge.pk}").text
+    confirm(client, url)
+
+    url = client.post(f"/import/{office.imports.get().pk}/read-again/").url
+    correct(client, url, unit="kW", measures=f"appliance-{fridge.pk}")
+    confirm(client, url)
+
+    assert finest(office.meters.get(appliance=fridge), NOW - 30 * DAY, NOW).load_kw.tolist() == [
+        90,
+        80,
+        0,
+        0,
+        2,
+    ]
 
 
 def test_confirming_twice_imports_once(client, office):

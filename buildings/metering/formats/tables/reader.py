@@ -198,10 +198,16 @@ class _Table:
                 group, field, times, values
             )
         if not times.are_instants and options.values != "changes":
+            is_uneven = times.odd_seconds is not None and keep_no_interval(times.wall_seconds)
+            own = report.fork()
+            if is_uneven:
+                own.warn(
+                    "The times keep no interval. If each value holds until the next, use --values changes."
+                )
             try:
-                return _of_intervals(name, times, values, lines, unit, options, report.fork(), is_register)
+                return _of_intervals(name, times, values, lines, unit, options, own, is_register)
             except InputError:
-                if times.odd_seconds is None or not keep_no_interval(times.wall_seconds):
+                if not is_uneven:
                     raise
         report = replace(report, assumptions=[text for text in report.assumptions if text != ROUNDED])
         instants = times.to_instants(values, lines, options, report)

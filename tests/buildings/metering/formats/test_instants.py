@@ -50,7 +50,7 @@ def test_any_way_of_writing_the_time_keeps_its_seconds(stamp):
 
 def test_a_silence_or_a_blank_is_missing_and_never_zero():
     readings = [(at, 2) for at in range(0, 60, 8)] + [(at, 4) for at in range(600, 660, 8)]
-    readings += [(at, "") for at in range(660, 720, 8)] + [(720, 6)]
+    readings += [(at, "unavailable" * (at % 3 == 0)) for at in range(660, 720, 8)] + [(720, 6)]
 
     assert by_minute(log(readings)) == {0: 2, 1: 2, 2: 2, 10: 4, 12: 6}
 
@@ -63,6 +63,7 @@ def test_a_logger_that_reports_only_changes_is_recognised():
 
     assert len(found) == switches[-1] // 60 + 1
     assert (found[5], found[10], found[40]) == (0.09, 0.0165, 0)
+    assert "--values changes" in read(content, skip_bad_rows=True).warnings[0]
     assert 40 not in by_minute(log([*UNEVEN, (3000, 1)]))
     assert by_minute(log([*UNEVEN, (3000, 1)]), values="changes")[40] == 1
 

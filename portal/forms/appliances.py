@@ -45,20 +45,22 @@ class ApplianceForm(InBuildingForm):
         }
 
     def __init__(self, data: QueryDict | None = None, **kwargs: Any) -> None:
-        super().__init__(None if data is None else _with_defaults(data), **kwargs)
+        super().__init__(data, **kwargs)
         by_type = {each: defaults_of(each) for each in DEFAULTS}
         self.fields["type"].widget.attrs["data-fills"] = json.dumps(by_type, separators=(",", ":"))
         for name, classes in _CLASSES_THAT_USE.items():
             self.fields[name].widget.attrs["data-shown-when"] = f"flexibility={classes}"
         if not self.instance.pk:
             self.initial |= dict.fromkeys(_FROM_TYPE)
+        if data is not None:
+            self.data = self._with_defaults(data)
 
-
-def _with_defaults(data: QueryDict) -> QueryDict:
-    """Without a class, as where no script has filled one in, whatever is empty comes from the type."""
-    filled = data.copy()
-    filled.setdefault("type", Appliance.Type.OTHER)
-    if filled["type"] in DEFAULTS and not data.get("flexibility"):
-        for name, value in defaults_of(str(filled["type"])).items():
-            filled[name] = data.get(name) or ("" if value is None else str(value))
-    return filled
+    def _with_defaults(self, data: QueryDict) -> QueryDict:
+        """Without a class, as where no script has filled one in, the type gives all that was not typed."""
+        filled = data.copy()
+        kind = str(filled.setdefault("type", Appliance.Type.OTHER))
+        if kind in DEFAULTS and not data.get("flexibility"):
+            for name, value in defaults_of(kind).items():
+                if not (data.get(name) and self.fields[name].has_changed(self.initial[name], data[name])):
+                    filled[name] = "" if value is None else str(value)
+        return filled

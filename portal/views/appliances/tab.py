@@ -51,13 +51,16 @@ def appliances_tab(request: HttpRequest, site: str) -> HttpResponse:
     context: dict[str, Any] = {"building": building, "focus": focus}
     if rows := rows_at_present(building, focus):
         reports = [row.report for row in rows]
+        believed_kw = [
+            row.load_kw for row in rows if not (math.isnan(row.load_kw) or _is_misread(row.report))
+        ]
         context |= _stacks(building, reports, focus) | {
             "appliances": _table(rows, site),
             "resource": reading.resource_of(building),
             "call_length": minutes_text(reading.call_minutes_of(building)),
-            "load_kw": float(known_sum([np.array(row.load_kw) for row in rows])),
+            "load_kw": math.fsum(believed_kw) if believed_kw else math.nan,
             "offer_kw": _offered_kw(rows),
-            "reporting_count": sum(not math.isnan(row.load_kw) for row in rows),
+            "reporting_count": len(believed_kw),
             "counted_count": sum(report.counts for report in reports),
             "has_flexible": any(report.appliance.is_flexible for report in reports),
             "noted": [(each, *status_of(each)) for each in reports if each.finding and each.finding.detail],
@@ -79,6 +82,10 @@ def rows_at_present(building: Building, focus: Focus) -> list[Row]:
     return rows
 
 
+def _is_misread(report: Report) -> bool:
+    return report.check is not None and report.check.is_misread
+
+
 def _offered_kw(rows: Sequence[Row]) -> float:
     counted = [np.array(row.offer_kw) for row in rows if row.report.counts]
     return float(known_sum(counted)) if counted else 0.0
@@ -89,7 +96,7 @@ def _stacks(building: Building, reports: Sequence[Report], focus: Focus) -> dict
     series = reading.series_over(building, grid, focus.now)
     shown = {each.appliance.pk: each for each in reports if each.appliance.pk in series}
     # One that is metered in the wrong unit would flatten all the others.
-    drawn = {pk: each for pk, each in shown.items() if not (each.check and each.check.is_misread)}
+    drawn = {pk: each for pk, each in shown.items() if not _is_misread(each)}
     layers = layers_of(
         {pk: each.appliance.name for pk, each in drawn.items()},
         {pk: each.check.usual_kw if each.check else 0 for pk, each in drawn.items()},

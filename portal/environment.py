@@ -2,6 +2,7 @@
 
 import math
 import os
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
 
 import environ
@@ -19,6 +20,16 @@ def positive_seconds(variable: str, default: float) -> float:
     if not 0 < seconds <= 86_400:
         raise ImproperlyConfigured(f"{variable} must be seconds, above 0 and up to 86400, not {text!r}.")
     return seconds
+
+
+def networks(variable: str) -> list[IPv4Network | IPv6Network]:
+    entries = [entry.strip() for entry in os.environ.get(variable, "").split(",")]
+    try:
+        return [ip_network(entry) for entry in entries if entry]
+    except ValueError as error:
+        raise ImproperlyConfigured(
+            f"{variable} must list addresses or networks, like 127.0.0.1,10.1.0.0/16: {error}."
+        ) from None
 
 
 def database_at(url: str) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 import environ
 from django.utils.functional import lazy
 
-from portal.environment import database_at, positive_seconds
+from portal.environment import database_at, networks, positive_seconds
 from portal.home import forget_real_installation, home_path, is_demo, secret_key
 
 env = environ.Env()
@@ -20,6 +20,9 @@ if IS_DEMO:
 SECRET_KEY = env.str("FLEXDESK_SECRET_KEY", "") or lazy(secret_key, str)(HOME)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("FLEXDESK_HOSTS", default=[])]
+ALLOWED_NETWORKS = networks(
+    "FLEXDESK_ALLOWED_NETWORKS"
+)  # Not public, yet open to the addresses that users enter.
 
 INSTALLED_APPS = [
     "portal",

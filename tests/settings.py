@@ -11,6 +11,7 @@ limit_threads()
 os.environ["FLEXDESK_HOME"] = tempfile.mkdtemp(prefix="flexdesk-test-")
 atexit.register(shutil.rmtree, os.environ["FLEXDESK_HOME"], ignore_errors=True)
 os.environ.pop("CELERY_BROKER_URL", None)
+os.environ["FLEXDESK_ALLOWED_NETWORKS"] = "127.0.0.1"  # Where the tests' own servers listen.
 
 from portal.settings import *  # noqa: E402, F403
 from portal.settings import DATABASES, HOME  # noqa: E402

@@ -1,17 +1,16 @@
 """One request to Open-Meteo. It touches no database."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from http import HTTPStatus
 from typing import NamedTuple
-from urllib.parse import quote, quote_plus
 
-import requests
 from django.conf import settings as site_settings
-from urllib3.exceptions import HTTPError, ReadTimeoutError
 
+from buildings.outbound.failures import AddressRefused, CallFailed, fit_to_show
+from buildings.outbound.http import Reply, send
+from buildings.outbound.secrets import UnreadableSecret
 from buildings.weather.failures import Failure, WeatherError
 from buildings.weather.models import WeatherSettings
 from buildings.weather.replies import VARIABLE, read_reason, read_temperatures
@@ -19,7 +18,6 @@ from forecasting.series.grid import local_midnight
 from forecasting.series.intervals import IntervalSeries
 
 MAX_REPLY_BYTES = 20_000_000
-_MAX_REASON_LENGTH = 200
 _DAY = timedelta(days=1)
 _QUOTA_PERIODS = {
     "month": _DAY,
@@ -65,47 +63,33 @@ def fetch(settings: WeatherSettings, query: Query) -> list[IntervalSeries]:
     }
     if settings.weather_models:
         parameters["models"] = settings.weather_models
-    response, body = _get(settings.url_of(query.feed), parameters, settings.api_key)
-    if response.status_code != HTTPStatus.OK:
-        raise _refusal(response, _fit_to_show(read_reason(body), settings.api_key))
+    reply = _get(settings, query.feed, parameters)
     period = local_midnight(query.first_day, "UTC"), local_midnight(query.last_day + _DAY, "UTC")
-    return read_temperatures(body, len(query.places), period)
+    return read_temperatures(reply.body, len(query.places), period)
 
 
-def _get(url: str, parameters: dict[str, str], key: str) -> tuple[requests.Response, bytes]:
-    limit_seconds = site_settings.WEATHER_TIMEOUT_SECONDS
-    deadline = time.monotonic() + limit_seconds
-    too_slow = WeatherError(Failure.PASSING, f"The service did not answer within {limit_seconds:g} seconds.")
-    # In a header the key stays out of logged addresses. A redirect would carry it along, so none is followed.
-    headers = {"X-Api-Key": key} if key else {}
+def _get(settings: WeatherSettings, feed: str, parameters: dict[str, str]) -> Reply:
     try:
-        with requests.get(
-            url, parameters, headers=headers, timeout=limit_seconds, allow_redirects=False, stream=True
-        ) as response:
-            body = bytearray()
-            # The time-out is for each read, so a reply that trickles in needs the deadline too.
-            while chunk := response.raw.read1(65_536, decode_content=True):
-                body += chunk
-                if time.monotonic() > deadline:
-                    raise too_slow
-                if len(body) > MAX_REPLY_BYTES:
-                    raise WeatherError(Failure.PASSING, "The reply is far longer than was asked for.")
-            return response, bytes(body)
-    # The libraries' own words may quote a header, so they are not passed on.
-    except (requests.Timeout, ReadTimeoutError):
-        raise too_slow from None
-    except requests.exceptions.SSLError:
-        raise WeatherError(
-            Failure.PASSING, "No secure connection could be made. Check the address."
-        ) from None
-    except (requests.RequestException, HTTPError, ValueError):
-        raise WeatherError(
-            Failure.PASSING, "The connection failed. Check the address and the network."
-        ) from None
+        key = settings.api_key.reveal()
+        reply = send(
+            "GET",
+            settings.url_of(feed),
+            params=parameters,
+            headers={"X-Api-Key": key} if key else {},  # In a header it stays out of logged addresses.
+            limit_seconds=site_settings.WEATHER_TIMEOUT_SECONDS,
+            limit_bytes=MAX_REPLY_BYTES,
+        )
+    except (AddressRefused, UnreadableSecret) as error:
+        raise WeatherError(Failure.SETTINGS, str(error)) from None
+    except CallFailed as error:
+        raise WeatherError(Failure.PASSING, str(error)) from None
+    if reply.status != HTTPStatus.OK:
+        raise _refusal(reply, fit_to_show(read_reason(reply.body), key))
+    return reply
 
 
-def _refusal(response: requests.Response, reason: str) -> WeatherError:
-    status = response.status_code
+def _refusal(reply: Reply, reason: str) -> WeatherError:
+    status = reply.status
     said = (
         f"The service answered {status}: {reason.rstrip('.')}."
         if reason
@@ -113,9 +97,9 @@ def _refusal(response: requests.Response, reason: str) -> WeatherError:
     )
     if status == HTTPStatus.TOO_MANY_REQUESTS:
         periods = [period for word, period in _QUOTA_PERIODS.items() if word in reason.lower()]
-        return WeatherError(Failure.LIMIT, said, max(timedelta(minutes=1), _retry_after(response), *periods))
+        return WeatherError(Failure.LIMIT, said, max(timedelta(minutes=1), reply.retry_after, *periods))
     if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status == HTTPStatus.REQUEST_TIMEOUT:
-        return WeatherError(Failure.PASSING, said, _retry_after(response))
+        return WeatherError(Failure.PASSING, said, reply.retry_after)
     if status == HTTPStatus.BAD_REQUEST and "key" not in reason.lower():
         return WeatherError(Failure.REQUEST, said)
     if HTTPStatus.MULTIPLE_CHOICES <= status < HTTPStatus.BAD_REQUEST:
@@ -124,16 +108,3 @@ def _refusal(response: requests.Response, reason: str) -> WeatherError:
         cures = {400: "Check the key.", 401: "It needs a key.", 403: "Check that the plan includes this."}
         cure = cures.get(status, "Check the address.")
     return WeatherError(Failure.SETTINGS, f"{said} {cure}")
-
-
-def _retry_after(response: requests.Response) -> timedelta:
-    seconds = response.headers.get("Retry-After", "")
-    return min(timedelta(seconds=int(seconds[:9])), _DAY) if seconds.isdecimal() else timedelta(0)
-
-
-def _fit_to_show(reason: str, key: str) -> str:
-    """A server may quote the key back, or send text that no database will hold."""
-    reason = " ".join("".join(char for char in reason if char.isprintable() or char.isspace()).split())
-    for spelling in (key, quote(key, safe=""), quote_plus(key)) if key else ():
-        reason = reason.replace(spelling, "[key]")
-    return reason[:_MAX_REASON_LENGTH]

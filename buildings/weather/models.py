@@ -4,6 +4,8 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
+from buildings.outbound.addresses import validate_web_address
+from buildings.outbound.secrets import SecretField
 from buildings.packing import PackedArrayField
 from buildings.portfolio.models import Building
 from forecasting.series.grid import Grid
@@ -18,14 +20,8 @@ class Feed(models.TextChoices):
 
 
 def validate_base_address(address: str) -> None:
-    try:
-        parts = urlsplit(address)
-        is_usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        is_usable = False
-    if not is_usable or not (address.isascii() and address.isprintable()) or " " in address:
-        raise ValidationError("Give an address that starts with https:// or http://, and then a host.")
-    if "?" in address or "#" in address or "@" in parts.netloc:
+    validate_web_address(address)
+    if "?" in address or "#" in address or "@" in urlsplit(address).netloc:
         raise ValidationError("Give the address alone, with no ?, # or sign-in. The key has its own field.")
 
 
@@ -47,7 +43,7 @@ class WeatherSettings(models.Model):
         validators=[validate_base_address],
         help_text="https://customer-archive-api.open-meteo.com. Without one, history reaches back 92 days.",
     )
-    api_key = models.CharField(max_length=200, blank=True, editable=False)
+    api_key = SecretField()
     weather_models = models.CharField(
         "models",
         max_length=60,

@@ -1,12 +1,13 @@
 """The weather service's settings."""
 
-from ipaddress import ip_address
 from typing import Any
 from urllib.parse import urlsplit
 
 from django import forms
 from django.core.validators import RegexValidator
 
+from buildings.outbound.addresses import keeps_secrets
+from buildings.outbound.secrets import Secret
 from buildings.weather.models import WeatherSettings
 
 _ADDRESSES = ("forecast_url", "archive_url")
@@ -45,31 +46,19 @@ class WeatherForm(forms.ModelForm):
         if entered.get("enabled") and entered.get("forecast_url") == "":
             self.add_error("forecast_url", "Fetching weather needs this address.")
         new_key = entered.get("new_key", "")
-        kept_key = "" if new_key or entered.get("remove_key") else self.instance.api_key
+        kept_key = Secret() if new_key or entered.get("remove_key") else self.instance.api_key
         trusted = {_server(getattr(self.instance, field)) for field in _ADDRESSES}
         for field in _ADDRESSES:
             if not (address := entered.get(field)) or not (new_key or kept_key):
                 continue
-            if not _is_private_line(address):
+            if not keeps_secrets(address):
                 self.add_error(field, "Use https://, or the key would cross the network unencrypted.")
             elif kept_key and _server(address) not in trusted:
                 self.add_error(
                     field, "The saved key is not sent to a new host. Enter it again, or remove it."
                 )
-        self.instance.api_key = new_key or kept_key
+        self.instance.api_key = Secret.of(new_key) or kept_key
 
 
 def _server(address: str) -> str:
     return urlsplit(address).netloc.lower()
-
-
-def _is_private_line(address: str) -> bool:
-    parts = urlsplit(address)
-    try:
-        return (
-            parts.scheme == "https"
-            or parts.hostname == "localhost"
-            or ip_address(parts.hostname or "").is_loopback
-        )
-    except ValueError:
-        return False

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from buildings.outbound.secrets import Secret
 from buildings.weather import client
 from buildings.weather.client import Place, Query, fetch
 from buildings.weather.failures import Failure, WeatherError
@@ -136,7 +137,7 @@ def test_an_endless_reply_is_cut_off(server, monkeypatch):
 def test_the_key_goes_in_a_header_and_not_in_the_address(server):
     server.key = KEY
 
-    ask(server, api_key=KEY)
+    ask(server, api_key=Secret.of(KEY))
 
     assert server.asked[0].key == KEY
     assert "s3cret" not in server.asked[0].target
@@ -145,16 +146,16 @@ def test_the_key_goes_in_a_header_and_not_in_the_address(server):
 def test_a_key_that_the_server_quotes_back_is_hidden(server):
     server.key = "another"
 
-    failure = failure_of(server, api_key=KEY)
+    failure = failure_of(server, api_key=Secret.of(KEY))
 
-    assert "The API key [key] is invalid" in str(failure)
+    assert "The API key [secret] is invalid" in str(failure)
     assert "s3cret" not in "".join(traceback.format_exception(failure))
 
 
 def test_a_redirect_does_not_take_the_key_to_another_host(server):
     with running_server() as other:
         failure = failure_of(
-            server, Reply(302, headers=[("Location", f"{other.url}/v1/forecast")]), api_key=KEY
+            server, Reply(302, headers=[("Location", f"{other.url}/v1/forecast")]), api_key=Secret.of(KEY)
         )
 
     assert other.asked == []

@@ -8,6 +8,7 @@ from buildings.jobs.models import Job
 from buildings.metering.models import Meter
 from buildings.metering.readings import meters_of, store_readings
 from buildings.metering.temperatures import temperatures_c
+from buildings.outbound.secrets import Secret
 from buildings.weather import batches
 from buildings.weather.fetching import fetch_next, request_fetch
 from buildings.weather.jobs import CHECK, FETCH
@@ -220,7 +221,7 @@ def test_a_wrong_key_is_tried_once_and_kept_out_of_errors_and_logs(server, locat
     caplog.set_level("DEBUG")
     building = located()
     server.key = "the right one"
-    server.turn_on(api_key=KEY)
+    server.turn_on(api_key=Secret.of(KEY))
 
     fetch_at(NOW)
     fetch_at(NOW + HOUR)

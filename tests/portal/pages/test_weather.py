@@ -88,17 +88,17 @@ def test_the_key_is_never_shown_again(admin_client, server, save, mill):
     responses += [admin_client.get("/admin/jobs/", {"download": "jobs"})]
 
     assert {asked.key for asked in server.asked} == {KEY}
-    assert "The API key [key] is invalid" in responses[2].text
+    assert "The API key [secret] is invalid" in responses[2].text
     assert not [response for response in responses if "s3cret" in response.text]
 
 
 def test_the_key_is_kept_until_it_is_removed(save):
     save(new_key=KEY)
     save(weather_models="icon_d2")
-    assert WeatherSettings.current().api_key == KEY
+    assert WeatherSettings.current().api_key.reveal() == KEY
 
     save(remove_key="on")
-    assert WeatherSettings.current().api_key == ""
+    assert WeatherSettings.current().api_key.reveal() == ""
 
 
 def test_the_saved_key_does_not_follow_a_new_address(server, save):

@@ -1,0 +1,1 @@
+"""Calls to addresses that users have entered, and the secrets that go with them."""

@@ -1,0 +1,5 @@
+from threading import Event
+
+
+def run(stop: Event) -> None:
+    stop.wait()

@@ -1,0 +1,1 @@
+"""The OpenADR client (VEN): events and prices in, answers and reports out."""

@@ -1,0 +1,2 @@
+def furnish(world, now):
+    return {}

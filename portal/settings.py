@@ -20,9 +20,8 @@ if IS_DEMO:
 SECRET_KEY = env.str("FLEXDESK_SECRET_KEY", "") or lazy(secret_key, str)(HOME)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("FLEXDESK_HOSTS", default=[])]
-ALLOWED_NETWORKS = networks(
-    "FLEXDESK_ALLOWED_NETWORKS"
-)  # Not public, yet open to the addresses that users enter.
+# Not public, yet open to the addresses that users enter.
+ALLOWED_NETWORKS = networks("FLEXDESK_ALLOWED_NETWORKS")
 
 INSTALLED_APPS = [
     "portal",
@@ -42,6 +41,8 @@ INSTALLED_APPS = [
     "buildings.settlements",
     "buildings.tariffs",
     "buildings.advice",
+    "buildings.notifications",
+    "buildings.openadr",
     "buildings.imports",
     "django.contrib.auth",
     "django.contrib.contenttypes",

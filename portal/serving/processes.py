@@ -23,7 +23,8 @@ def site_processes(listener: socket.socket, host: str) -> list[Child]:
         environment | {"FLEXDESK_HOSTS": ",".join(hosts)},
         descriptors=[listener.fileno()],
     )
-    return [web, *(worker(queue, environment) for queue in Queue), beat(environment)]
+    relay = Child("relay", ["portal.serving.relay"], environment)
+    return [web, *(worker(queue, environment) for queue in Queue), beat(environment), relay]
 
 
 def worker(queue: Queue, environment: Mapping[str, str]) -> Child:

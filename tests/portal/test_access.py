@@ -12,6 +12,7 @@ from tests.factories import NOW
 from tests.portal.access import (
     admin_pages,
     advice_pages,
+    api_routes,
     baseline_pages,
     building_pages,
     controls_pages,
@@ -20,6 +21,8 @@ from tests.portal.access import (
     import_pages,
     models_pages,
     nomination_pages,
+    notification_pages,
+    openadr_pages,
     others,
     schedule_pages,
 )
@@ -30,6 +33,7 @@ from tests.portal.pages.world import STAFF_NOTE, make_world, routes
 TABLE = admin_pages.TABLE | building_pages.TABLE | schedule_pages.TABLE | models_pages.TABLE | others.TABLE
 TABLE |= import_pages.TABLE | event_pages.TABLE | nomination_pages.TABLE | baseline_pages.TABLE
 TABLE |= earnings_pages.TABLE | controls_pages.TABLE | advice_pages.TABLE
+TABLE |= api_routes.TABLE | notification_pages.TABLE | openadr_pages.TABLE
 
 
 @pytest.fixture

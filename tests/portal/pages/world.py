@@ -16,7 +16,17 @@ from buildings.schedules.models import Schedule
 from portal.views.assets import PLOTLY_VERSION
 from tests.buildings.imports.files import csv_of
 from tests.factories import DAY, HOUR, make_user, office_load, run_jobs, scheduled_building, send
-from tests.portal.pages.worlds import advice, baselines, controls, earnings, events, nominations
+from tests.portal.pages.worlds import (
+    advice,
+    api,
+    baselines,
+    controls,
+    earnings,
+    events,
+    nominations,
+    notifications,
+    openadr,
+)
 from tests.snapshots import built_once
 
 STAFF_NOTE = "Rang the caretaker"
@@ -92,7 +102,7 @@ def make_world(now):
         "plotly": PLOTLY_VERSION,
     }
     world = World(mill, bakery, people, alert, draft, arguments)
-    for part in (nominations, events, baselines, earnings, controls, advice):
+    for part in (nominations, events, baselines, earnings, controls, advice, notifications, openadr, api):
         arguments |= part.furnish(world, now)
     return world
 

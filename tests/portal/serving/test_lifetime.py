@@ -17,7 +17,7 @@ def test_sigterm_leaves_nothing_running(tmp_path):
         server.process.send_signal(signal.SIGTERM)
 
         assert server.process.wait(GIVE_UP_SECONDS) == 0
-        assert [is_alive(child) for child in children] == [False] * 5
+        assert [is_alive(child) for child in children] == [False] * 6
         assert "Traceback" not in server.log.read_text()
 
 

@@ -44,7 +44,7 @@ def follow_readings(building: Building, cause: Cause, now: datetime, *, notify: 
     )
     if is_summed and summed_since and not building.resources.exists():
         add_appliances_resource(building)
-    if is_summed and (withdrawn or building.clock(now) < old_clock or (is_new_fleet and not meters)):
+    if is_summed and (withdrawn or building.clock(now) < old_clock or (summed_since and not meters)):
         wholly = not meters or (withdrawn and building.is_historic)
         rewind(building, since=summed_since or old_clock, old_clock=old_clock, wholly=wholly, now=now)
     if summed_since:

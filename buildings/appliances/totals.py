@@ -33,10 +33,10 @@ def update_sum(
     """Return the start of what changed. Appliances in the wrong unit are left out, unless all are."""
     summed = estimate_of(building, Meter.Kind.TOTAL)
     counted = [meter for meter in meters if not meter.last_check.is_misread] or meters
-    if summed and (afresh or not counted):
-        drop_estimates(summed)
     if not counted:
-        return summed and summed.readings_start
+        if summed:
+            drop_estimates(summed)
+        return summed.readings_start if summed else None
     first = min(meter.readings_start for meter in counted if meter.readings_start)
     if summed and not afresh:
         if since is None:
@@ -46,9 +46,18 @@ def update_sum(
     start = floor_to_interval(first, minutes, building.timezone)
     grid = Grid.spanning(start - FILL_REACH, _end_of(meters, building), minutes)
     kw = summed_load_kw(np.array([_metered_kw(meter, grid) for meter in counted]), minutes)
-    return store_estimates(
-        building, Meter.Kind.TOTAL, IntervalSeries.on_grid(grid, kw).overlapping(start, grid.end)
-    )
+    new = IntervalSeries.on_grid(grid, kw).overlapping(start, grid.end)
+    if summed and afresh and _has_leftovers(summed, new):
+        drop_estimates(summed)
+    return store_estimates(building, Meter.Kind.TOTAL, new)
+
+
+def _has_leftovers(summed: Meter, new: IntervalSeries) -> bool:
+    """A gap overwrites nothing."""
+    assert summed.readings_start
+    assert summed.readings_end
+    old = blocks.read(summed, summed.readings_start, summed.readings_end)
+    return not np.isin(old.start_minutes, new.start_minutes).all()
 
 
 def _metered_kw(meter: Meter, grid: Grid) -> Floats:

@@ -65,9 +65,13 @@ def on_meter_saved(instance: Meter, created: bool, **_: Any) -> None:
         request_following(instance.building, Cause.READINGS, timezone.now())
 
 
-def on_resource_saved(instance: Resource, **_: Any) -> None:
-    if instance.kind == Resource.Kind.APPLIANCES:
-        request_pause_plans(instance.building, timezone.now())
+def on_resource_saved(instance: Resource, created: bool, **_: Any) -> None:
+    if instance.kind != Resource.Kind.APPLIANCES:
+        return
+    building, now = instance.building, timezone.now()
+    request_pause_plans(building, now)
+    if created and building.is_historic and building.schedules.exists():  # Its replay must make room.
+        request_following(building, Cause.APPLIANCES, now)
 
 
 def on_readings_stored(building: Building, since: datetime, now: datetime, **_: Any) -> None:
@@ -81,7 +85,8 @@ def on_readings_stored(building: Building, since: datetime, now: datetime, **_: 
 def request_due_work(now: datetime) -> None:
     """Silence sends no reading, so each live appliance is checked and forecast hourly whatever comes."""
     live = appliance_meters().filter(building__historic_until=None).select_related("building")
-    unchecked = live.exclude(last_check__checked_at__gt=now - _HOUR)
+    is_stale = Q(building__historic_until=None, last_check__checked_at__lte=now - _HOUR)
+    unchecked = appliance_meters().filter(Q(last_check=None) | is_stale).select_related("building")
     for building in {meter.building for meter in unchecked}:
         request_following(building, Cause.READINGS, now, period=_floored(now, 60))
     tried = Job.objects.filter(kind=FORECAST, created_at__gt=now - _HOUR).values_list("arguments", flat=True)

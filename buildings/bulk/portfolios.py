@@ -10,7 +10,7 @@ from buildings.appliances.following import follow_readings
 from buildings.appliances.triggers import Cause
 from buildings.metering.importing import SiteFile, store_folder
 from buildings.metering.models import Meter
-from buildings.metering.readings import Change, store_readings
+from buildings.metering.readings import Change, Channels, store_readings
 from buildings.portfolio.appliance_types import ApplianceType, defaults_of, type_named
 from buildings.portfolio.models import Building
 
@@ -42,7 +42,7 @@ def _store_appliance(file: SiteFile, now: datetime) -> Change:
         appliance, _ = building.appliances.get_or_create(
             name=kind.label, defaults={"type": kind, **defaults_of(kind)}
         )
-    channels = {Meter.Kind.APPLIANCE: file.channels[Meter.Kind.TOTAL]}
+    channels: Channels = {Meter.Kind.APPLIANCE: file.channels[Meter.Kind.TOTAL]}
     change = store_readings(
         building, channels, now=now, source=file.site.path.name, notify=False, appliance=appliance
     )

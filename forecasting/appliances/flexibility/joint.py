@@ -11,7 +11,7 @@ from forecasting.series.averages import carried_forward, or_else, ratio, shifted
 from forecasting.series.grid import MINUTES_PER_DAY, Floats
 
 FILL_REACH = timedelta(days=3)  # What `summed_load_kw` looks back on.
-_IDLE_DAYS_SHARE, _IDLE_LOAD_SHARE = 0.6, 0.25
+_IDLE_DAYS_SHARE, _IDLE_LOAD_SHARE = 0.6, 0.5
 MIN_JOINT_DAYS = 7
 MIN_KNOWN_SHARE = 0.5  # By expected kW, for a past day or a present interval to count.
 
@@ -72,7 +72,7 @@ def _scenarios_kw(each: Contribution) -> Floats:
     (low_kw, expected_kw, _), below = each.band_kw, each.errors_kw < 0
     mostly_below = below.sum(axis=0) > _IDLE_DAYS_SHARE * (~np.isnan(each.errors_kw)).sum(axis=0)
     was_idle = below & mostly_below & (low_kw <= _IDLE_LOAD_SHARE * expected_kw)
-    return np.where(was_idle, low_kw, np.maximum(expected_kw + each.errors_kw, 0))
+    return np.where(was_idle, 0, np.maximum(expected_kw + each.errors_kw, 0))
 
 
 def _tails_kw(scenarios_kw: Floats) -> Floats:

@@ -61,7 +61,9 @@ def test_pages_read_it_all_in_a_few_queries(django_assert_num_queries):
     fish, oven = report(kitchen, "Fish"), report(kitchen, "Oven")
     with django_assert_num_queries(5):
         series = reading.series_over(kitchen, grid, NOW)
-    assert series[fish.appliance.pk].metered_kw == pytest.approx([1, 1, np.nan, np.nan], abs=0.05, nan_ok=True)
+    assert series[fish.appliance.pk].metered_kw == pytest.approx(
+        [1, 1, np.nan, np.nan], abs=0.05, nan_ok=True
+    )
     assert series[fish.appliance.pk].offer.kw == pytest.approx(1 / 3, abs=0.02)
     assert not series[oven.appliance.pk].offer.kw.any()
     assert fish.cycles.duty == pytest.approx(1 / 3, abs=0.02)

@@ -73,3 +73,21 @@ class AmendmentForm(OrderForm):
 
 class ReasonForm(forms.Form):
     reason = forms.CharField(max_length=300, required=False)
+
+
+class LinkAnswerForm(ReasonForm):
+    answer = forms.ChoiceField(choices=[("accept", "Accept"), ("decline", "Decline")])
+    edition = forms.CharField()
+
+    def answer_given(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        return {
+            "edition": given["edition"],
+            "accepts": given["answer"] == "accept",
+            "reason": given["reason"],
+        }
+
+    def problem(self) -> str:
+        if "reason" in self.errors:
+            return f"The reason could not be taken. {self.errors['reason'][0]}"
+        return "Your answer did not arrive whole. Give it again."

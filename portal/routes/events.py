@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.views.events import calling, editing, listing, live
+from portal.views.events import calling, editing, link, listing, live
 
 urlpatterns = [
     path("events/", listing.event_list, name="events"),
@@ -16,5 +16,6 @@ urlpatterns = [
     path("calls/<int:pk>/accept/", calling.accept, name="call-accept"),
     path("calls/<int:pk>/decline/", calling.decline, name="call-decline"),
     path("calls/<int:pk>/release/", calling.release, name="call-release"),
+    path("answer/<str:token>/", link.answer_by_link, name="call-link"),
     path("buildings/<str:site>/events/", listing.building_events, name="building-events"),
 ]

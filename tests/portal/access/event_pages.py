@@ -1,4 +1,4 @@
-from tests.portal.access.answers import Answers, api, own, signed_in, staff
+from tests.portal.access.answers import Answers, api, own, public, signed_in, staff
 
 
 def staff_api(status):
@@ -19,6 +19,7 @@ TABLE = {
     "call-accept": (signed_in(405), own(302)),
     "call-decline": (own(200), own(302)),
     "call-release": (staff(200), staff(302)),
+    "call-link": (public(410), public(410)),  # Its event is over. test_answer_link.py has the rest.
     "building-events": (own(200), signed_in(405)),
     "api:events": (api(200), staff_api(400)),
     "api:event": (api(200), api(405)),

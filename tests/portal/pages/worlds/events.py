@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+from buildings.events.links import answer_path
 from tests.event_factories import make_event
 
 
@@ -11,6 +12,7 @@ def furnish(world, now):
         "event": pk,
         "event-add": (pk, site),
         "call": world.mill.calls.get().pk,
+        "call-link": answer_path(world.mill.calls.get(), world.people["owner"]).split("/")[-2],
         "api:event": pk,
         "api:event-answer": (pk, site),
     }

@@ -13,7 +13,7 @@ from buildings.schedules.triggers import request_monitoring, request_plan
 
 def lock_events() -> None:
     """Changes take turns across programmes, since a building may be wanted by two. Needs a transaction."""
-    list(Programme.objects.order_by("pk").select_for_update(no_key=True).values_list("pk"))
+    Programme.lock()
 
 
 def locked(event: Event) -> Event:

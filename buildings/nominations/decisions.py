@@ -11,10 +11,9 @@ from django.db.models import F
 from buildings.errors import InputError
 from buildings.nominations.models import Decision, Nomination
 from buildings.nominations.triggers import request_nominations
-from buildings.portfolio.models import User
+from buildings.portfolio.models import Programme, User
 from buildings.portfolio.validators import validate_amount
 from buildings.programmes.in_force import terms_numbered
-from buildings.programmes.versions import lock
 
 
 class Seen(NamedTuple):
@@ -63,7 +62,7 @@ def override(
 
 
 def _locked(nomination: Nomination, seen_version: int, now: datetime) -> Nomination:
-    lock(nomination.programme)
+    Programme.lock(nomination.programme_id)
     current = Nomination.objects.filter(pk=nomination.pk).first()
     if current is None:
         raise InputError("This nomination has been withdrawn, since its window or its resources are gone.")

@@ -13,7 +13,7 @@ from buildings.nominations.evidence import joints_of
 from buildings.nominations.models import Nomination, NominationShare
 from buildings.nominations.periods import Period
 from buildings.portfolio.models import Programme
-from buildings.programmes.versions import latest_number, lock
+from buildings.programmes.versions import latest_number
 from forecasting.capacity.nomination import Advice, advise
 from forecasting.capacity.nomination_scenarios import Joint
 from forecasting.series.grid import Flags
@@ -65,7 +65,7 @@ def suggestions_for(period: Period, joint: Joint, also_kw: Sequence[float] = ())
 @transaction.atomic
 def save_round(made: Round, now: datetime) -> None:
     programme = made.programme
-    lock(programme)
+    Programme.lock(programme.pk)
     if latest_number(programme) != made.terms_number:
         return  # The new terms bring a round of their own.
     if programme.nominations.filter(made_at__gt=now).exists():

@@ -6,13 +6,13 @@ from django.db import transaction
 from django.db.models import Q
 
 from buildings.errors import InputError
+from buildings.portfolio.models import Programme
 from buildings.programmes.models import Enrolment
-from buildings.programmes.versions import lock
 
 
 @transaction.atomic
 def save_enrolment(enrolment: Enrolment) -> None:
-    lock(enrolment.programme)
+    Programme.lock(enrolment.programme_id)
     first_day, last_day = enrolment.first_day, enrolment.last_day or date.max
     if last_day < first_day:
         raise InputError("The last day must not come before the first.")

@@ -17,11 +17,6 @@ _DAY = timedelta(days=1)
 FROM_THE_START = date(1980, 1, 1)  # So that historic buildings are replayed under a new programme's terms.
 
 
-def lock(programme: Programme) -> None:
-    """Wait for other writers of its terms, enrolments and nominations. Needs a transaction."""
-    list(Programme.objects.filter(pk=programme.pk).select_for_update(no_key=True).values_list("pk"))
-
-
 def latest_number(programme: Programme) -> int:
     return programme.terms_versions.aggregate(number=Max("number"))["number"] or 0
 
@@ -60,7 +55,7 @@ def set_terms(
     seen_number: int | None = None,
 ) -> TermsVersion:
     """Add a version. Events keep their own copy, and it may not reach back to a day that is nominated."""
-    lock(programme)
+    Programme.lock(programme.pk)
     number = latest_number(programme)
     if seen_number not in (None, number):
         raise InputError("Someone else has just changed these terms. Look at their change, then try again.")

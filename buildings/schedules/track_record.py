@@ -70,7 +70,7 @@ def count_promises(until: datetime, days: int = RECORD_DAYS) -> tuple[list[date]
 @transaction.atomic
 def save_counts(period: list[date], counts: Counts) -> None:
     """Write only what has changed: nearly all of a recount is as it was."""
-    list(Programme.objects.select_for_update(no_key=True).values_list("pk"))
+    Programme.lock()
     stored = PromiseCount.objects.filter(day__range=(min(period), max(period)))
     new, outdated = dict(counts), []
     for row in stored.values_list("pk", "programme", "building", "day", *_COUNTS):

@@ -6,19 +6,19 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from buildings.errors import InputError
-from buildings.portfolio.models import User
+from buildings.portfolio.models import Programme, User
 from buildings.programmes.in_force import calendar_of
 from buildings.settlements.models import Change, Delivery, Statement
 from buildings.settlements.rows import day_text
+from buildings.settlements.signals import statement_finalised
 from buildings.settlements.timing import unsettled_events
-from buildings.settlements.versions import lock
 from forecasting.series.grid import local_midnight
 
 
 @transaction.atomic
 def finalise(statement: Statement, *, by: User, now: datetime, accept_missing: bool = False) -> None:
     """Raise InputError unless it is ready. With `accept_missing`, what is missing counts as nothing delivered."""
-    lock(statement.programme_id)
+    Programme.lock(statement.programme_id)
     statement.refresh_from_db()
     if statement.finalised_at:
         return
@@ -32,6 +32,7 @@ def finalise(statement: Statement, *, by: User, now: datetime, accept_missing: b
     statement.save(update_fields=["finalised_at", "finalised_by"])
     if not statement.replayed:
         statement.settlements.filter(finalised_at=None).update(finalised_at=now, finalised_by=by)
+    statement_finalised.send(Statement, statement=statement, now=now)
 
 
 def obstacle_to(statement: Statement, now: datetime) -> str:

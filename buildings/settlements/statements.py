@@ -7,18 +7,19 @@ from datetime import datetime
 from django.db import transaction
 
 from buildings.events.models import Event
+from buildings.portfolio.models import Programme
 from buildings.settlements.changes import note_events
 from buildings.settlements.ledger import Ledger, Sheet
 from buildings.settlements.models import Line, Settlement, Statement
 from buildings.settlements.rows import Cause, cause, distinct
-from buildings.settlements.versions import lock, take
+from buildings.settlements.versions import take
 
 Amounts = dict[tuple[int | None, int | None], set[object]]  # By nomination and event.
 
 
 @transaction.atomic
 def save_ledger(ledger: Ledger, now: datetime) -> None:
-    lock(ledger.programme.pk)
+    Programme.lock(ledger.programme.pk)
     if ledger.outdated_event_ids:
         outdated = Event.objects.filter(pk__in=ledger.outdated_event_ids)
         note_events(outdated, cause("Its nomination was frozen after the event had been settled"))

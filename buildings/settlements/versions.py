@@ -15,11 +15,6 @@ from forecasting.series.grid import Floats
 _ESTIMATES = ["rebound_kwh", "best_estimate", "best_kwh", "best_low_kwh", "best_high_kwh"]
 
 
-def lock(programme_id: int) -> None:
-    """Writers of one programme's money take turns. Needs a transaction."""
-    Programme.objects.select_for_update(no_key=True).get(pk=programme_id)
-
-
 def take(changes: list[Change]) -> bool:
     """Remove the changes that a job has seen. False: another job has seen them too, and may know more."""
     if not changes:
@@ -36,7 +31,7 @@ def take(changes: list[Change]) -> bool:
 @transaction.atomic
 def save_settlement(draft: Draft) -> None:
     new, event = draft.settlement, draft.settlement.event
-    lock(event.programme_id)
+    Programme.lock(event.programme_id)
     if last_check_of(event) != draft.last_checked_at or not take(draft.changes):
         return
     old = event.settlements.filter(is_current=True).first()

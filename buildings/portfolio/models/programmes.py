@@ -44,6 +44,12 @@ class Programme(models.Model):
         """Return the programme that a new resource joins."""
         return cls.objects.first() or cls.objects.get_or_create(name="Day-ahead capacity")[0]
 
+    @classmethod
+    def lock(cls, only: int | None = None) -> None:
+        """Wait for other writers of the programme with that id, or of any. Needs a transaction."""
+        rows = cls.objects.all() if only is None else cls.objects.filter(pk=only)
+        list(rows.order_by("pk").select_for_update(no_key=True).values_list("pk"))
+
     def timezone_for(self, building: Building) -> str:
         return self.timezone or building.timezone
 

@@ -42,13 +42,16 @@ class Accuracy:
 
     @property
     def ratio(self) -> float:
-        return self.served.ratio_to(self.persistence)
+        """By RMSE, since by MAE a forecast of 0 would win for a load that is mostly off."""
+        return self.rmse_kw / self.persistence_rmse_kw if self.persistence_rmse_kw else math.nan
 
     @property
-    def rmse_ratio(self) -> float:
-        """The fairer figure for a load that is mostly off: by MAE, a forecast of 0 would win."""
-        theirs = self.persistence.squared_error_kw2h
-        return math.sqrt(self.served.squared_error_kw2h / theirs) if theirs else math.nan
+    def rmse_kw(self) -> float:
+        return _rmse_kw(self.served)
+
+    @property
+    def persistence_rmse_kw(self) -> float:
+        return _rmse_kw(self.persistence)
 
 
 @dataclass(frozen=True)
@@ -160,6 +163,10 @@ def plans_of(calls: Iterable[Call]) -> dict[int, PausePlan]:
     return {
         plan.call_id: plan for plan in PausePlan.objects.filter(call__in=calls).prefetch_related("pauses")
     }
+
+
+def _rmse_kw(tally: Tally) -> float:
+    return math.sqrt(tally.squared_error_kw2h / tally.hours) if tally.hours else math.nan
 
 
 def _readings(building: Building, grid: Grid) -> dict[int, list[IntervalSeries]]:

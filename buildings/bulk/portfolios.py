@@ -24,9 +24,11 @@ def store_portfolio(files: Sequence[SiteFile], now: datetime) -> list[Change]:
 
 
 def _is_appliance(file: SiteFile) -> bool:
-    """Its `use` says so, unless it has been loaded as a building before."""
+    """Its `use` and its column say so, unless it has been loaded as a building before."""
     totals = Meter.objects.filter(building__site=file.site.site, kind=Meter.Kind.TOTAL, is_estimate=False)
-    has_one_load = file.channels[Meter.Kind.TOTAL] and not file.channels[Meter.Kind.FLEXIBLE]
+    has_one_load = (
+        file.is_in_watts and file.channels[Meter.Kind.TOTAL] and not file.channels[Meter.Kind.FLEXIBLE]
+    )
     return type_named(file.site.use) != ApplianceType.OTHER and bool(has_one_load) and not totals.exists()
 
 
@@ -35,13 +37,13 @@ def _store_appliance(file: SiteFile, now: datetime) -> Change:
     others = {key: readings for key, readings in file.channels.items() if key != Meter.Kind.TOTAL}
     (rest,) = store_folder([replace(file, channels=others)], now)
     building = rest.building
-    if is_new:  # In place of the indicative generator, it will have its appliances as a resource.
-        building.resources.all().delete()
     appliance = building.appliances.filter(type=kind).first()
     if appliance is None:
         appliance, _ = building.appliances.get_or_create(
             name=kind.label, defaults={"type": kind, **defaults_of(kind)}
         )
+    if is_new and appliance.is_flexible:  # Its flexible load is metered, so that replaces the generator.
+        building.resources.all().delete()
     channels: Channels = {Meter.Kind.APPLIANCE: file.channels[Meter.Kind.TOTAL]}
     change = store_readings(
         building, channels, now=now, source=file.site.path.name, notify=False, appliance=appliance

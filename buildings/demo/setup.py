@@ -5,14 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import datetime
 
-from django.conf import settings
-
 from buildings.appliances.following import follow_readings
 from buildings.appliances.triggers import Cause
 from buildings.demo.events import stage_events
 from buildings.demo.feed import deliver, deliveries_due
 from buildings.demo.fittings import COMFORT
 from buildings.demo.sites import KITCHEN
+from buildings.forecasts.appliances import appliances_by_persistence
 from buildings.metering.comfort import keep_table, make_apart, stored_table
 from buildings.nominations.catch_up import nominate_due
 from buildings.portfolio.models import Building
@@ -25,7 +24,7 @@ def bring_up_to_date(now: datetime, report: Callable[[str], None]) -> None:
     changes = [deliver(delivery, now, notify=False) for delivery in deliveries_due(now)]
     for kitchen in Building.objects.filter(site=KITCHEN.site):
         follow_readings(kitchen, Cause.READINGS, now)
-    with _no_time_for_appliances():
+    with appliances_by_persistence():
         for number, (change, error) in enumerate(replay(changes, REPLAY_DAYS, now), 1):
             failure = f" could not be scheduled: {error!r}" if error else ""
             report(f"[{number}/{len(changes)}] {change.building}{failure}")
@@ -36,16 +35,6 @@ def bring_trade_up_to_date(now: datetime) -> None:
     nominate_due(now)
     stage_events(now)
     settle_due(now)
-
-
-@contextmanager
-def _no_time_for_appliances() -> Iterator[None]:
-    """A plan that has no time left forecasts appliances by persistence. The workers fit them once the site is up."""
-    limit_seconds, settings.JOB_TIME_LIMIT_SECONDS = settings.JOB_TIME_LIMIT_SECONDS, 0
-    try:
-        yield
-    finally:
-        settings.JOB_TIME_LIMIT_SECONDS = limit_seconds
 
 
 @contextmanager

@@ -2,7 +2,9 @@
 
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -24,6 +26,17 @@ logger = logging.getLogger(__name__)
 DAY_AHEAD_MINUTES = 30
 _FITS_KEPT = 4  # All of a replay's, for a whole kitchen, would take hundreds of MB.
 _SHARE_OF_A_JOB = 1 / 3  # Of its time limit. After that persistence serves, so that no gate is missed.
+_may_fit = ContextVar("may_fit", default=True)
+
+
+@contextmanager
+def appliances_by_persistence() -> Iterator[None]:
+    """For plans that someone is waiting for. The workers' next plans fit the models."""
+    token = _may_fit.set(False)
+    try:
+        yield
+    finally:
+        _may_fit.reset(token)
 
 
 @dataclass(frozen=True)
@@ -67,7 +80,7 @@ class ApplianceForecasts:
             if condition.is_doubt:
                 offered.left_out[appliance.name] = condition.value
                 continue
-            model = PERSISTENCE if time.monotonic() > self._deadline else None
+            model = None if _may_fit.get() and time.monotonic() <= self._deadline else PERSISTENCE
             offered.forecasts[appliance.pk] = forecaster.forecast(
                 request.origin, request.end, start=request.start, model=model
             )

@@ -25,6 +25,7 @@ class SiteFile:
     channels: Channels
     assumptions: list[str]
     warnings: list[str]
+    is_in_watts: bool  # Its load is a tidy file's `w`, as an appliance's is.
 
 
 def read_folder(folder: Path, now: datetime) -> list[SiteFile]:
@@ -70,7 +71,9 @@ def _read_site(site: Site, now: datetime) -> SiteFile:
     except ValueError as error:
         warnings.append(str(error))
     notes = [f"Some columns are left out. {HOW_TO_TAKE}"] if readings.left_out else []
-    return SiteFile(site, channels, readings.assumptions + notes, warnings)
+    return SiteFile(
+        site, channels, readings.assumptions + notes, warnings, "kw" not in columns and "w" in columns
+    )
 
 
 def _save_building(file: SiteFile) -> Building:

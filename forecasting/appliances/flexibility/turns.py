@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecasting.appliances.flexibility.limits import Limits
-from forecasting.series.grid import Flags, Floats, Ints
+from forecasting.series.grid import MINUTES_PER_DAY, Flags, Floats, Ints
 
 RESTART_GAP_MINUTES = 2
 _STEP_MINUTES = 5
@@ -37,8 +37,10 @@ class Player:
 
     def allows(self, starts: Ints, ends: Ints, longest_minutes: int) -> Flags:
         allowed = (ends > starts) & (ends - starts <= np.minimum(self.room_minutes[starts], longest_minutes))
+        # Even with no rest, two turns that touched would be one that is too long.
+        gap = max(self.limits.rest_minutes, RESTART_GAP_MINUTES if longest_minutes < MINUTES_PER_DAY else 0)
         for start, end in self.busy:
-            allowed &= (starts >= end + self.limits.rest_minutes) | (ends + self.limits.rest_minutes <= start)
+            allowed &= (starts >= end + gap) | (ends + gap <= start)
         return allowed
 
     def effect_kw(self, turn: Turn) -> Floats:

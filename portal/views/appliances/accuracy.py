@@ -19,11 +19,11 @@ def accuracy_table(report: Report) -> Table:
 
     columns = [
         Column("Forecast", "horizon", lambda row: row[0]),
-        power_column("Mean error", "mae_kw", lambda each: each.served.mae_kw),
+        power_column("Error (RMSE)", "rmse_kw", lambda each: each.rmse_kw),
         power_column(
             "Persistence\N{RIGHT SINGLE QUOTATION MARK}s",
-            "persistence_mae_kw",
-            lambda each: each.persistence.mae_kw,
+            "persistence_rmse_kw",
+            lambda each: each.persistence_rmse_kw,
         ),
         NumberColumn(
             "Against persistence", "ratio", lambda row: row[1].ratio, lambda row: ratio_cell(row[1].ratio)

@@ -29,9 +29,10 @@ class Stretch:
 
 
 def plan_context(call: Call, now: datetime) -> dict[str, Any]:
-    if call.event.cancelled_at or not call.takes_part:
-        return {}
     plan = reading.plans_of([call]).get(call.pk)
+    # Of a call that is off, only the word to restart what was paused is still wanted.
+    if (call.event.cancelled_at or not call.takes_part) and (plan is None or plan.target_kw):
+        return {}
     if plan is None:
         return {"awaits_plan": now < call.event.end and reading.resource_of(call.building) is not None}
     pauses, event, zone = list(plan.pauses.all()), call.event, call.building.timezone

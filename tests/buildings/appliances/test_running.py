@@ -164,11 +164,27 @@ def test_a_historic_building_is_replayed_again_with_its_new_appliance():
     assert office.schedules.filter(day=end.date()).count() == 2
 
 
-def test_a_site_whose_use_is_an_appliance_is_loaded_as_one_and_goes_with_it(tmp_path):
+def write_site(folder, use, column):
     readings = cycling(NOW - 92 * DAY, NOW - 90 * DAY, 150)
     rows = (f"{at.isoformat()},{w:.1f}\n" for at, w in zip(readings.index, readings.values, strict=True))
-    (tmp_path / "one.csv").write_text("timestamp,w\n" + "".join(rows))
-    (tmp_path / "sites.csv").write_text("site,file,timezone,use\none,one.csv,Europe/London,refrigerator\n")
+    (folder / "one.csv").write_text(f"timestamp,{column}\n" + "".join(rows))
+    (folder / "sites.csv").write_text(f"site,file,timezone,use\none,one.csv,Europe/London,{use}\n")
+    return readings
+
+
+@pytest.mark.parametrize(
+    ("use", "column", "appliance_count", "mean_kw"), [("kettle", "w", 1, 0.05), ("freezer", "kw", 0, 50)]
+)
+def test_a_site_with_no_flexible_appliance_gets_a_generator(tmp_path, use, column, appliance_count, mean_kw):
+    write_site(tmp_path, use, column)
+    site = store_portfolio(read_folder(tmp_path, NOW), NOW)[0].building
+    plan_and_save(site, NOW)
+    assert (site.appliances.count(), site.resources.get().kind) == (appliance_count, "generator")
+    assert site.schedules.last().expected_kw == pytest.approx(mean_kw, rel=0.1)
+
+
+def test_a_site_whose_use_is_an_appliance_is_loaded_as_one_and_goes_with_it(tmp_path):
+    readings = write_site(tmp_path, "refrigerator", "w")
     (change,) = store_portfolio(read_folder(tmp_path, NOW), NOW)
     site = change.building
     assert store_portfolio(read_folder(tmp_path, NOW), NOW)[0].count == 0

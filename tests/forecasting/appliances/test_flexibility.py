@@ -159,6 +159,13 @@ def test_those_that_last_the_whole_event_restart_apart_after_it():
     assert sorted(turn.end for turn in plan_turns(players, np.full(60, 1.0))) == [60, 62, 64, 66, 68]
 
 
+@pytest.mark.parametrize(("longest_minutes", "goes_on"), [(20, False), (24 * 60, True)])
+def test_a_second_turn_does_not_stretch_the_first_beyond_its_limit(longest_minutes, goes_on):
+    players = players_of([Limits((Move(1, longest_minutes),))], 20, [1], [(-20, 0)])
+    (turn,) = plan_turns(players, np.ones(20))
+    assert (turn.start == 0) == goes_on
+
+
 def random_limits(rng):
     moves = (Move(1.0, int(rng.integers(1, 150))), Move(rng.uniform(0.05, 0.9), int(rng.integers(1, 300))))
     finish = time(int(rng.integers(11, 18)), int(rng.integers(60))) if rng.random() < 0.5 else None

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from django.urls import reverse
 
+from buildings.appliances.pauses import plan_pauses
 from buildings.portfolio.models import Appliance, Building
 from portal.charts.appliances import known_sum, layers_of
+from portal.views.appliances.plan import plan_context
 from tests.buildings.appliances.kitchen import add, cycling, empty_building, make_kitchen, plug_in
 from tests.event_factories import make_event
 from tests.factories import DAY, HOUR, NOW, make_user, run_jobs
@@ -119,6 +121,19 @@ def test_a_call_says_what_to_pause_and_when_to_restart_it(owner_client, call):
     start, end = (f"{moment + HOUR:%H:%M}" for moment in (pauses[0].start, pauses[0].end))  # Summer time.
     assert f"At {start}: Pause {pauses[0].name}<small>Restart it at {end}." in response.text
     assert min(traces_in(response, "plan")["Cut"]["y"]) < -0.8
+
+
+def test_a_building_that_leaves_a_running_event_is_told_to_restart_what_it_paused(call):
+    now = call.event.start + HOUR / 6
+    call.state = call.State.DECLINED
+    call.save()
+    assert not plan_context(call, now)
+
+    plan_pauses(call, now)
+
+    context = plan_context(call, now)
+    assert "Restart those that are still paused" in context["plan"].statement
+    assert [pause.end for pause in context["pauses"].rows] == [now + HOUR / 60]
 
 
 def test_names_stay_text_and_more_appliances_take_no_more_queries(owner_client, kitchen, call):

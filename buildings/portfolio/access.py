@@ -1,5 +1,6 @@
 """The one place that decides who sees and does what."""
 
+from collections.abc import Collection
 from typing import TypeVar
 
 from django.contrib.auth.models import AnonymousUser
@@ -10,6 +11,8 @@ from buildings.portfolio.models import Building, Role, User
 Visitor = User | AnonymousUser
 Row = TypeVar("Row", bound=Model)
 
+_OPERATING_ROLES = (Role.ADMIN, Role.STAFF)
+
 
 def may_administer(user: Visitor) -> bool:
     """Manage sites, programmes and people."""
@@ -18,7 +21,7 @@ def may_administer(user: Visitor) -> bool:
 
 def may_operate(user: Visitor) -> bool:
     """See the whole portfolio and act on its schedules and alerts."""
-    return isinstance(user, User) and user.is_active and user.role in (Role.ADMIN, Role.STAFF)
+    return isinstance(user, User) and user.is_active and user.role in _OPERATING_ROLES
 
 
 def may_set_comfort(user: Visitor) -> bool:
@@ -33,6 +36,19 @@ def visible_buildings(user: Visitor) -> QuerySet[Building]:
     if isinstance(user, User) and user.is_active:
         return Building.objects.filter(owners=user)
     return Building.objects.none()
+
+
+def operators() -> QuerySet[User]:
+    return User.objects.filter(is_active=True, role__in=_OPERATING_ROLES)
+
+
+def viewers_of(building_ids: Collection[int]) -> dict[int, set[int] | None]:
+    """Return, by person, which of these buildings they see. None: the whole portfolio."""
+    owned: dict[int, set[int]] = {}
+    owners = User.objects.filter(is_active=True, buildings__in=building_ids)
+    for user_id, building_id in owners.values_list("pk", "buildings"):
+        owned.setdefault(user_id, set()).add(building_id)
+    return {**owned, **dict.fromkeys(operators().values_list("pk", flat=True))}
 
 
 def sees_all(user: Visitor, buildings: QuerySet[Building]) -> bool:

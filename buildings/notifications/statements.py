@@ -1,0 +1,56 @@
+"""Telling people that a month's statement is final."""
+
+from collections import defaultdict
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from buildings.notifications import facts
+from buildings.notifications.audience import listeners
+from buildings.notifications.models import Message, Topic
+from buildings.notifications.outbox import insert_all, new_message
+from buildings.portfolio.models import Building
+from buildings.settlements.models import Line, Statement
+from forecasting.settlement.money import ZERO, rounded, total
+
+
+def on_statement_finalised(statement: Statement, now: datetime, **_: Any) -> None:
+    if statement.replayed:
+        return
+    whole, shares = ZERO, defaultdict[int | None, Decimal](Decimal)
+    for building_id, amount, share in statement.lines.values_list("building", "amount", "owner_amount"):
+        whole += amount
+        shares[building_id] += share
+    finals = Statement.objects.filter(finalised_at__isnull=False, **statement.series)
+    # With those of earlier versions, or an owner would not learn that their line had gone.
+    buildings = Building.objects.filter(
+        pk__in=Line.objects.filter(statement__in=finals).values("building")
+    ).in_bulk()
+    about = {
+        "id": statement.pk,
+        "version": statement.version,
+        "programme": statement.programme.name,
+        "month": f"{statement.month:%Y-%m}",
+        "currency": statement.currency,
+        "is_correction": finals.count() > 1,
+    }
+    messages = []
+    for listener in listeners(Topic.STATEMENTS, buildings.keys()):
+        own = sorted(listener.building_ids or [])
+        amount = total(shares[pk] for pk in own) if own else whole
+        told = {
+            "statement": about | {"amount": f"{rounded(amount, statement.currency):f}"},
+            "buildings": [facts.of_building(buildings[pk]) for pk in own],
+        }
+        messages += [
+            new_message(
+                Message.Kind.STATEMENT,
+                Message.Priority.ORDINARY,
+                told,
+                now,
+                user_id=listener.user_id,
+                channel_id=channel_id,
+            )
+            for channel_id in listener.channel_ids
+        ]
+    insert_all(messages)

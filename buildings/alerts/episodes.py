@@ -31,6 +31,7 @@ def reconcile(
     episodes: Iterable[Episode],
     *,
     now: datetime,
+    subject: str = "",
 ) -> None:
     """Bring the alerts of this kind in line with the episodes.
 
@@ -38,7 +39,8 @@ def reconcile(
     """
     episodes = _merged(episodes)
     recent = Q(resolved_at=None) | Q(resolved_at__gt=episodes[0].started_at if episodes else now)
-    alerts = list(Alert.objects.filter(recent, building=building, kind=kind).order_by("started_at"))
+    own = Alert.objects.filter(building=building, kind=kind, subject=subject)
+    alerts = list(own.filter(recent).order_by("started_at"))
     matches = [(episode, _take_match(alerts, episode)) for episode in episodes]
     for alert in alerts:
         # A slow job's view of the past cannot resolve what was found since.
@@ -57,6 +59,7 @@ def reconcile(
             Alert.objects.create(
                 building=building,
                 kind=kind,
+                subject=subject,
                 started_at=episode.started_at,
                 opened_at=episode.found_at,
                 replayed=episode.replayed,

@@ -27,6 +27,8 @@ class Alert(models.Model):
         DRIFT = "drift", "Model drift"
         UNDER_DELIVERY = "under_delivery", "Under-delivery"
         UNCOVERED = "uncovered", "Uncovered event"
+        SILENT_CONNECTION = "silent_connection", "Silent connection"
+        REFUSED_EVENT = "refused_event", "Refused event"
 
     FOUND_BY_MONITORING = (Kind.SHORTFALL, Kind.SURPLUS, Kind.STUCK, Kind.DEAD)
 
@@ -40,6 +42,7 @@ class Alert(models.Model):
         Building, models.CASCADE, null=True, related_name="alerts"
     )  # None: portfolio.
     kind = models.CharField(max_length=20, choices=Kind)
+    subject = models.CharField(max_length=50, blank=True)  # Tells apart the portfolio's alerts of one kind.
     summary = models.TextField()
     likely_cause = models.TextField(blank=True)
     deviation_kw = models.FloatField(null=True)  # Mean of actual minus scheduled.
@@ -61,7 +64,7 @@ class Alert(models.Model):
                 fields=["building", "kind"], condition=models.Q(resolved_at=None), name="one_open_alert"
             ),
             models.UniqueConstraint(
-                fields=["kind"],
+                fields=["kind", "subject"],
                 condition=models.Q(resolved_at=None, building=None),
                 name="one_open_portfolio_alert",
             ),

@@ -132,6 +132,8 @@ def _clash_of(event: Event, others: list[Event]) -> str:
 
 def _obstacle(resource: Resource, is_enrolled: bool, event: Event, others: list[Event]) -> str:
     building, rest = resource.building, timedelta(hours=resource.rest_hours or 0)
+    if event.only_building_ids is not None and building.pk not in event.only_building_ids:
+        return "The buyer's event is for other buildings."
     if not is_enrolled:
         return (
             f"Nobody has reviewed {resource}." if resource.is_indicative else "It is not enrolled that day."

@@ -50,12 +50,21 @@ class Order:
 
 @transaction.atomic
 def create_event(
-    programme: Programme, order: Order, buildings: Sequence[Building] = (), *, by: User | None, now: datetime
+    programme: Programme,
+    order: Order,
+    buildings: Sequence[Building] = (),
+    *,
+    by: User | None,
+    now: datetime,
+    among: list[int] | None = None,
 ) -> Event:
-    """Propose whom to call, beginning with these buildings. Of an event that is over, they are who took part."""
+    """Propose whom to call, beginning with these buildings. Of an event that is over, they are who took part.
+
+    With `among`, only the buildings with those ids can ever be called to it.
+    """
     lock_events()
     event = Event(programme=programme, timezone=calendar_of(programme).timezone, created_at=now)
-    event.baseline_timezone = programme.timezone
+    event.baseline_timezone, event.only_building_ids = programme.timezone, among
     _apply(order, event, now)
     event.is_recorded = event.end <= now
     if event.is_recorded and not buildings:

@@ -46,6 +46,7 @@ class Event(models.Model):
     # In place of the programme's price, where each event has its own.
     energy_per_kwh = models.DecimalField(max_digits=12, decimal_places=5, null=True)
     note = models.CharField(max_length=500, blank=True)
+    only_building_ids = models.JSONField(null=True, editable=False)  # Those that the buyer named. None: any.
     terms_number = models.PositiveIntegerField()
     terms_json = models.JSONField()  # As they stood, so that later terms change nothing here.
     is_recorded = models.BooleanField(default=False)  # Entered after it had ended.

@@ -12,8 +12,13 @@ from forecasting.series.grid import Grid, local_day
 _DAY = timedelta(days=1)
 
 
-def nominated_kw(programme: Programme, start: datetime, end: datetime) -> float | None:
-    """Return the lowest nomination, frozen or not, whose window the period touches. None: it touches none."""
+def nominated_kw(
+    programme: Programme, start: datetime, end: datetime, building_ids: list[int] | None = None
+) -> float | None:
+    """Return the lowest nomination, frozen or not, whose window the period touches. None: it touches none.
+
+    With `building_ids`, return those buildings' share of it.
+    """
     if end <= start:
         return None
     calendar = calendar_of(programme)
@@ -28,5 +33,6 @@ def nominated_kw(programme: Programme, start: datetime, end: datetime) -> float 
         own = replace(calendar, timezone=each.timezone)  # The programme's zone may have changed since.
         days = terms[each.terms_number].window_days(each.hours, grid, own)
         if any(day and each.first_day <= day <= each.last_day for day in days):
-            return each.kw
+            shares = each.shares.filter(building__in=building_ids or [])
+            return each.kw if building_ids is None else sum(share.kw for share in shares)
     return None

@@ -3,19 +3,24 @@
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import numpy as np
 from django.db import transaction
 from django.db.models import QuerySet
+from numpy.typing import ArrayLike
 
 from buildings.errors import InputError
 from buildings.portfolio.access import Visitor, sees_all, visible
 from buildings.portfolio.models import Building, User
 from buildings.tariffs.models import Period, PriceFile, Supply, Tariff
 from buildings.tariffs.prices import covered, tariff_of
-from buildings.tariffs.reading import Prices
 from buildings.tariffs.signals import tariff_changed
 from forecasting.series.grid import MINUTES_PER_DAY
+from forecasting.series.intervals import IntervalSeries
+
+if TYPE_CHECKING:  # The file readers are heavy, and the relay never needs them.
+    from buildings.tariffs.reading import Prices
 
 
 def visible_tariffs(user: Visitor) -> QuerySet[Tariff]:
@@ -55,15 +60,12 @@ def put_on_tariff(building: Building, tariff: Tariff | None, *, now: datetime) -
 
 
 @transaction.atomic
-def store_prices(tariff: Tariff, prices: Prices, name: str, *, now: datetime, user: User | None) -> PriceFile:
+def store_prices(
+    tariff: Tariff, prices: "Prices", name: str, *, now: datetime, user: User | None
+) -> PriceFile:
     series = prices.per_kwh
-    arrays = {
-        "start_minutes": series.start_minutes,
-        "minutes": series.minutes,
-        "prices_per_kwh": series.values,
-    }
-    last = tariff.files.last()
-    if last and all(np.array_equal(getattr(last, field), array) for field, array in arrays.items()):
+    arrays, last = _arrays_of(series), tariff.files.last()
+    if last and _holds(last, arrays):
         return last
     file = tariff.files.create(
         name=name[:255],
@@ -79,10 +81,37 @@ def store_prices(tariff: Tariff, prices: Prices, name: str, *, now: datetime, us
 
 
 @transaction.atomic
+def put_prices(
+    tariff: Tariff, per_kwh: IntervalSeries, name: str, *, in_place_of: PriceFile | None, now: datetime
+) -> PriceFile | None:
+    """Keep one layer for a source that revises its prices. With none left, the layer goes."""
+    if not per_kwh:
+        if in_place_of:
+            remove_prices(in_place_of, now=now)
+        return None
+    file, arrays = in_place_of or PriceFile(tariff=tariff), _arrays_of(per_kwh)
+    if not (file.pk and _holds(file, arrays)):
+        facts = {"name": name[:255], "uploaded_at": now, "start": per_kwh.start, "end": per_kwh.end}
+        for field, value in (facts | arrays).items():
+            setattr(file, field, value)
+        file.save()
+        _announce(tariff, now)
+    return file
+
+
+@transaction.atomic
 def remove_prices(file: PriceFile, *, now: datetime) -> None:
     """What lay under them counts again."""
     file.delete()
     _announce(file.tariff, now)
+
+
+def _arrays_of(series: IntervalSeries) -> dict[str, ArrayLike]:
+    return {"start_minutes": series.start_minutes, "minutes": series.minutes, "prices_per_kwh": series.values}
+
+
+def _holds(file: PriceFile, arrays: dict[str, ArrayLike]) -> bool:
+    return all(np.array_equal(getattr(file, field), array) for field, array in arrays.items())
 
 
 def _move(building: Building, tariff: Tariff | None) -> None:

@@ -19,6 +19,8 @@ _TONES = {
         "open",
         "under-delivery",
         "uncovered event",
+        "silent connection",
+        "refused event",
         "declined",
         "short",
         "beyond limits",

@@ -1,0 +1,52 @@
+"""Taking in what a server says of its events. None of it may be called inside `guarded`."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from django.db import transaction
+
+from buildings.openadr import contact, timeline
+from buildings.openadr.following import follow, lock
+from buildings.openadr.incoming import IncomingEvent
+from buildings.openadr.models import Connection, ReceivedEvent
+from buildings.outbound.failures import fit_to_show
+
+
+def receive(connection: Connection, incoming: IncomingEvent, now: datetime) -> ReceivedEvent:
+    """Store a new, changed or cancelled event, and act on it. A repeat changes nothing.
+
+    An event that cannot be taken raises no error: see the result's `opts_in` and `reason`.
+    """
+    if store(connection, incoming, now):
+        follow(connection, now)
+    return connection.received.get(key=contact.storable(incoming.id))
+
+
+def withdraw(received: ReceivedEvent, now: datetime) -> ReceivedEvent:
+    """The server no longer has it. One that is over stays as it was."""
+    if received.is_closed:
+        return received
+    return receive(received.connection, replace(received.incoming, is_cancelled=True, fault=""), now)
+
+
+def store(connection: Connection, incoming: IncomingEvent, now: datetime) -> bool:
+    """Return whether it is news, which `follow` must then act on."""
+    key, digest = contact.storable(incoming.id), incoming.digest
+    if connection.received.filter(key=key, digest=digest).exists():
+        return False
+    with transaction.atomic():
+        lock(connection)
+        received = connection.received.filter(key=key).first() or ReceivedEvent(
+            connection=connection, key=key, first_seen_at=now
+        )
+        news = "Cancelled" if incoming.is_cancelled else "Changed" if received.pk else "Received"
+        received.remote_programme = contact.discover_programme(connection, incoming.programme)
+        contact.discover_targets(connection, incoming.targets)
+        received.name, received.content = fit_to_show(incoming.name), incoming.to_json()
+        received.digest, received.changed_at, received.is_closed = digest, now, False
+        received.offsets_seconds = timeline.draw_offsets(incoming, received.offsets_seconds)
+        if not (received.pk and (incoming.is_cancelled or incoming.fault)):
+            received.start, received.end = timeline.span_of(incoming, received.offsets_seconds)
+        received.save()
+        contact.log(connection, f"{news}: “{received}”.", now)
+    return True

@@ -16,6 +16,7 @@ class Job(models.Model):
     # Equal requests share a key. One for a period is made once; any other joins an equal one that waits.
     key = models.CharField(max_length=200)
     for_period = models.BooleanField(default=False)
+    is_held = models.BooleanField(default=False, db_default=False)  # It waits for its turn to be announced.
 
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
     attempt = models.PositiveSmallIntegerField(default=0)
@@ -28,7 +29,10 @@ class Job(models.Model):
 
     class Meta:
         ordering = ["-pk"]
-        indexes = [models.Index(fields=["state", "due_at"])]
+        indexes = [
+            models.Index(fields=["state", "due_at"]),
+            models.Index(fields=["kind", "id"], condition=models.Q(is_held=True), name="held_jobs"),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["key"], condition=models.Q(attempt=0), name="one_waiting_job"),
             models.UniqueConstraint(

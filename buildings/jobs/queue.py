@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -19,6 +19,7 @@ RUN_TASK = "flexdesk.run_job"
 MAX_ATTEMPTS = 3
 ANNOUNCE_AGAIN_AFTER = timedelta(minutes=1)
 KEEP_DONE_FOR = timedelta(days=1)
+MOST_IN_LINE = 4  # Held jobs are announced while fewer than this of their kind wait for a worker.
 
 
 def enqueue(
@@ -34,8 +35,7 @@ def enqueue(
     With a `period`, the job is made only once for it, however many schedulers ask.
     """
     arguments = dict(arguments or {})
-    parts = [kind, building and building.pk, arguments, period and int(period.timestamp())]
-    key = json.dumps(parts, sort_keys=True, separators=(",", ":"))
+    key = _key(kind, building.pk if building else None, arguments, period)
     fields = {
         "kind": kind,
         "building": building,
@@ -47,9 +47,64 @@ def enqueue(
     with transaction.atomic():
         # The lock holds back a waiting job's worker until the caller's data is there to be seen.
         job, is_new = Job.objects.select_for_update().get_or_create(key=key, **same, defaults=fields)
-        if is_new:
+        if is_new or _unhold(job, now):
             transaction.on_commit(lambda: announce(job))
     return job
+
+
+def enqueue_many(
+    kind: str,
+    requests: Iterable[tuple[int, Mapping[str, object]]],
+    *,
+    now: datetime,
+    period: datetime | None = None,
+) -> None:
+    """As `enqueue`, for each building id with its arguments, in a few queries.
+
+    The jobs are held, and announced a few at a time, so that other work never queues behind all of them.
+    """
+    missing = {_key(kind, pk, arguments, period): (pk, dict(arguments)) for pk, arguments in requests}
+    if not missing:
+        return
+    same = Job.objects.filter(for_period=True) if period else Job.objects.filter(attempt=0)
+    alike = {"kind": kind, "for_period": bool(period), "is_held": True, "created_at": now, "due_at": now}
+    with transaction.atomic():
+        while True:  # Again, since a job that another has just made can be taken before it is locked here.
+            waiting = same.filter(key__in=missing).order_by("key").select_for_update()
+            for key in waiting.values_list("key", flat=True):
+                del missing[key]
+            if not missing:
+                break
+            new = [
+                Job(key=key, building_id=pk, arguments=arguments, **alike)
+                for key, (pk, arguments) in sorted(missing.items())
+            ]
+            Job.objects.bulk_create(new, ignore_conflicts=True)
+        transaction.on_commit(lambda: announce_held(kind, now), robust=True)
+
+
+def announce_held(kind: str, now: datetime) -> None:
+    """Top up the line with the oldest held jobs of this kind."""
+    if not Job.objects.filter(kind=kind, is_held=True).exists():
+        return
+    in_line = Job.objects.filter(kind=kind, state=Job.State.QUEUED, attempt=0, is_held=False)
+    if (room := MOST_IN_LINE - in_line[:MOST_IN_LINE].count()) <= 0:
+        return
+    with transaction.atomic():
+        held = Job.objects.filter(kind=kind, is_held=True).order_by("pk").select_for_update(skip_locked=True)
+        jobs = [job for job in held[:room] if _unhold(job, now)]
+    for job in jobs:
+        announce(job)
+
+
+def _unhold(job: Job, now: datetime) -> bool:
+    row = Job.objects.filter(pk=job.pk)
+    return job.is_held and bool(row.update(is_held=False, due_at=now + ANNOUNCE_AGAIN_AFTER))
+
+
+def _key(kind: str, building_id: int | None, arguments: Mapping[str, object], period: datetime | None) -> str:
+    parts = [kind, building_id, dict(arguments), period and int(period.timestamp())]
+    return json.dumps(parts, sort_keys=True, separators=(",", ":"))
 
 
 def announce(job: Job) -> None:
@@ -78,9 +133,11 @@ def sweep(now: datetime) -> None:
     stopped = "The worker stopped before it finished."
     abandoned.filter(attempt__gte=MAX_ATTEMPTS).update(state=Job.State.FAILED, error=stopped, finished_at=now)
     abandoned.update(state=Job.State.QUEUED, error=stopped)
-    for job in Job.objects.filter(state=Job.State.QUEUED, due_at__lte=now).order_by("pk"):
+    for job in Job.objects.filter(state=Job.State.QUEUED, is_held=False, due_at__lte=now).order_by("pk"):
         # Waiting longer each time keeps a backlog from flooding the broker with repeats.
         wait = min(max(ANNOUNCE_AGAIN_AFTER, (now - job.created_at) / 2), 10 * ANNOUNCE_AGAIN_AFTER)
         if Job.objects.filter(pk=job.pk, state=job.state, due_at=job.due_at).update(due_at=now + wait):
             announce(job)
+    for kind in Job.objects.filter(is_held=True).order_by().values_list("kind", flat=True).distinct():
+        announce_held(kind, now)
     Job.objects.filter(state=Job.State.DONE, finished_at__lt=now - KEEP_DONE_FOR).delete()

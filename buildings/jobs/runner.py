@@ -12,7 +12,7 @@ from django.db.models import F, QuerySet
 
 from buildings.jobs.kinds import job_kinds
 from buildings.jobs.models import Job
-from buildings.jobs.queue import MAX_ATTEMPTS
+from buildings.jobs.queue import MAX_ATTEMPTS, announce_held
 
 logger = logging.getLogger(__name__)
 
@@ -26,6 +26,7 @@ def run_job(job_id: int, clock: Clock) -> None:
         return
     try:
         with _lease_renewed(job, clock):
+            announce_held(job.kind, clock())
             save = job_kinds()[job.kind].handler(job, clock())
         with transaction.atomic():
             if _still_ours(job).update(state=Job.State.DONE, finished_at=clock(), error=""):
@@ -42,7 +43,11 @@ def _lease() -> timedelta:
 def _claim(job_id: int, now: datetime) -> Job | None:
     with transaction.atomic():
         claimed = Job.objects.filter(pk=job_id, state=Job.State.QUEUED).update(
-            state=Job.State.RUNNING, attempt=F("attempt") + 1, started_at=now, due_at=now + _lease()
+            state=Job.State.RUNNING,
+            is_held=False,
+            attempt=F("attempt") + 1,
+            started_at=now,
+            due_at=now + _lease(),
         )
         return Job.objects.select_related("building").get(pk=job_id) if claimed else None
 

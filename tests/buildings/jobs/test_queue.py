@@ -6,7 +6,7 @@ from django.db import transaction
 
 from buildings.jobs.kinds import Queue
 from buildings.jobs.models import Job
-from buildings.jobs.queue import enqueue, resume, start_minute, sweep
+from buildings.jobs.queue import MOST_IN_LINE, enqueue, enqueue_many, resume, start_minute, sweep
 from buildings.jobs.runner import run_job
 from tests.factories import DAY, NOW, make_building
 
@@ -114,3 +114,66 @@ def test_old_finished_jobs_are_dropped_and_failures_kept():
     assert Job.objects.count() == 2
     sweep(NOW + 2 * DAY)
     assert Job.objects.get().state == Job.State.FAILED
+
+
+def many_chores(building, count=10, **options):
+    enqueue_many("chore", [(building.pk, {"number": number}) for number in range(count)], now=NOW, **options)
+
+
+def test_many_jobs_all_run_and_other_work_waits_for_only_a_few(declare, take_messages):
+    declare("alert")
+    many_chores(make_building())
+    alert, line, done = enqueue("alert", now=NOW), take_messages(), []
+
+    while line:
+        done.append(line.pop(0))
+        run_job(done[-1], lambda: NOW)
+        line += take_messages()
+
+    assert done.index(alert.pk) == MOST_IN_LINE
+    assert len(done) == Job.objects.filter(state=Job.State.DONE).count() == 11
+
+
+def test_many_requests_join_waiting_jobs_but_not_those_that_have_begun():
+    building = make_building()
+    begun, waiting = (enqueue("chore", now=NOW, building=building, arguments={"number": n}) for n in (0, 1))
+    run_job(begun.pk, lambda: NOW)
+
+    many_chores(building, 3)
+    many_chores(building, 3)
+
+    queued = Job.objects.filter(state=Job.State.QUEUED).order_by("pk")
+    assert [job.arguments["number"] for job in queued] == [1, 0, 2]
+    assert queued[0] == waiting
+
+
+def test_many_jobs_for_a_period_are_made_once():
+    building = make_building()
+    many_chores(building, 2, period=NOW)
+    run_job(Job.objects.first().pk, lambda: NOW)
+
+    many_chores(building, 2, period=NOW)
+
+    assert Job.objects.count() == 2
+
+
+def test_a_single_request_takes_a_held_job_out_of_turn(take_messages):
+    building = make_building()
+    many_chores(building)
+    take_messages()
+
+    job = enqueue("chore", now=NOW, building=building, arguments={"number": 9})
+
+    assert (take_messages(), Job.objects.count()) == ([job.pk], 10)
+
+
+def test_the_sweeper_starts_held_jobs_again_without_a_flood(take_messages):
+    many_chores(make_building())
+    lost = take_messages()
+    sweep(NOW + DAY)
+    assert take_messages() == lost
+
+    Job.objects.filter(pk__in=lost).delete()
+    sweep(NOW + DAY)
+
+    assert len(take_messages()) == MOST_IN_LINE

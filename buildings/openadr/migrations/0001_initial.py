@@ -112,6 +112,7 @@ class Migration(migrations.Migration):
                     "vtn_fingerprint",
                     models.CharField(blank=True, max_length=100, verbose_name="server's fingerprint"),
                 ),
+                ("signs_messages", models.BooleanField(default=False, verbose_name="sign our messages")),
                 (
                     "certificate",
                     buildings.outbound.secrets.SecretField(

@@ -54,6 +54,7 @@ class Connection(models.Model):
     # Version 2.0b.
     ven_id = models.CharField("VEN id", max_length=200, blank=True, help_text="Only if you were given one.")
     vtn_fingerprint = models.CharField("server's fingerprint", max_length=100, blank=True)
+    signs_messages = models.BooleanField("sign our messages", default=False)
 
     # In PEM. See `tls`.
     certificate = SecretField()

@@ -1,0 +1,1 @@
+"""Admin: connections to OpenADR servers."""

@@ -62,6 +62,7 @@ TABS = {
         Destination("Tolerances", "admin-tolerances"),
         Destination("People", "admin-people"),
         Destination("Tokens", "admin-tokens"),
+        Destination("Connections", "admin-connections", also=("admin-connection", "admin-received")),
         Destination("Weather", "admin-weather"),
         Destination("Jobs", "admin-jobs"),
     ],

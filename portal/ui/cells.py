@@ -24,6 +24,10 @@ _TONES = {
         "declined",
         "short",
         "beyond limits",
+        "failing",
+        "silent",
+        "refused",
+        "problem",
     ),
     "warn": (
         "silent meter",
@@ -39,6 +43,8 @@ _TONES = {
         "too little",
         "needs test days",
         "no advice",
+        "partly taken",
+        "not mapped",
     ),
     "good": (
         "on schedule",
@@ -53,6 +59,9 @@ _TONES = {
         "within limits",
         "enough",
         "ready",
+        "connected",
+        "taken",
+        "sent",
     ),
     "info": (
         "surplus",

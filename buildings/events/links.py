@@ -8,7 +8,6 @@ from datetime import datetime
 
 from django.core.signing import Signer
 from django.db import transaction
-from django.urls import reverse
 from django.utils.crypto import constant_time_compare
 
 from buildings.errors import InputError
@@ -28,7 +27,7 @@ class ChangedMeanwhileError(InputError):
 
 def answer_path(call: Call, user: User) -> str:
     """Return the link's path. It makes no query, and reads only `call.pk`, `user.pk` and `user.email`."""
-    return reverse("call-link", args=[_token(call.pk, user)])
+    return f"/answer/{_token(call.pk, user)}/"  # `reverse` would load every view into the relay.
 
 
 def call_and_person(token: str) -> tuple[Call, User] | None:

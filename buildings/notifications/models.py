@@ -146,6 +146,11 @@ class Message(models.Model):
     def __str__(self) -> str:
         return f"Message {self.key}"
 
+    @property
+    def address(self) -> str:
+        """Of an e-mail."""
+        return self.to or (self.user.email if self.user else "")
+
 
 class Attempt(models.Model):
     """The delivery log. A row is written before its try, so one that was cut short shows too."""

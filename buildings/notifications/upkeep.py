@@ -1,0 +1,52 @@
+"""What happens to messages that are not on their way."""
+
+from datetime import datetime, timedelta
+
+from django.db.models import F, QuerySet, Value
+from django.db.models.functions import Concat
+
+from buildings.notifications.leases import waiting
+from buildings.notifications.models import Message, NotificationSettings, ToldCall, WatchedAlert
+from buildings.notifications.outbox import GIVE_UP_AFTER
+from buildings.outbound.secrets import Secret
+
+LOG_KEPT_FOR = timedelta(days=90)
+
+
+def keep_unsendable(settings: NotificationSettings) -> None:
+    emails = waiting().filter(channel=None)
+    if settings.mail_host:
+        emails, reason = emails.filter(to="", user__email=""), "The person has no e-mail address."
+    else:
+        reason = "No mail server is set."
+    if emails.exists():  # On SQLite, even an update of nothing waits for other writers.
+        emails.update(state=Message.State.KEPT, outcome=reason)
+
+
+def expire(now: datetime) -> None:
+    expired = Message.objects.filter(expires_at__lte=now)
+    if (late := expired.filter(state=Message.State.WAITING)).exists():
+        late.update(state=Message.State.FAILED, outcome=Concat(Value("Given up. "), F("outcome")))
+    unsent = expired.filter(state__in=[Message.State.KEPT, Message.State.FAILED, Message.State.WITHDRAWN])
+    if (private := unsent.filter(kind=Message.Kind.PRIVATE).exclude(private_text=Secret())).exists():
+        private.update(private_text=Secret())
+
+
+def forget_old(now: datetime) -> None:
+    Message.objects.filter(queued_at__lt=now - LOG_KEPT_FOR).only("pk").delete()
+    ToldCall.objects.filter(end__lt=now - GIVE_UP_AFTER).delete()
+    WatchedAlert.objects.filter(alert__resolved_at__lt=now - GIVE_UP_AFTER).delete()
+
+
+def send_again(messages: QuerySet[Message], now: datetime) -> int:
+    """Queue those that failed or were kept, with the ids that they had, and return how many."""
+    unsent = messages.filter(state__in=[Message.State.FAILED, Message.State.KEPT])
+    afresh = {"state": Message.State.WAITING, "due_at": now, "failing_since": None, "outcome": ""}
+    count = unsent.filter(kind=Message.Kind.PRIVATE, expires_at__gt=now).update(**afresh)
+    return count + unsent.exclude(kind=Message.Kind.PRIVATE).update(expires_at=now + GIVE_UP_AFTER, **afresh)
+
+
+def hurry(messages: QuerySet[Message], now: datetime) -> None:
+    """End the back-off of those whose last try failed, since what was wrong may have been mended."""
+    failed = messages.filter(attempts__number=F("try_count"), attempts__ended_at__isnull=False)
+    failed.filter(state=Message.State.WAITING).update(due_at=now, failing_since=None)

@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser
 
 from benchmarks.advisor import suite as advisor
+from benchmarks.appliances import suite as appliances
 from benchmarks.baselines import suite as baselines
 from benchmarks.errors import BenchmarkError
 from benchmarks.figures import figures_json, figures_table
@@ -17,6 +18,7 @@ BENCHMARKS = {
     "baselines": baselines,
     "nominations": nominations,
     "advisor": advisor,
+    "appliances": appliances,
 }
 
 

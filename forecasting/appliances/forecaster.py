@@ -16,6 +16,8 @@ from forecasting.series.grid import local_day
 
 TRAINING_DAYS = 140
 HISTORY_DAYS = TRAINING_DAYS + LONGEST_CYCLE_DAYS + 1  # Nothing older than this, at an origin, is used.
+# Fits can be rarer than a building's, since the profiles and cycles that they build on are always fresh.
+_CADENCES = ((LONGEST_CYCLE_DAYS, 28), (7, 7))
 
 
 class ApplianceForecaster:
@@ -75,7 +77,7 @@ class ApplianceForecaster:
         history = self._history
         day = local_day(origin, history.calendar.timezone)
         if day not in self._cycles:
-            self._cycles[day] = cycle_of(day, history, TRAINING_DAYS)
+            self._cycles[day] = cycle_of(day, history, TRAINING_DAYS, _CADENCES)
         if self._workspace is None or self._workspace.cycle != self._cycles[day]:
             self._workspace = Workspace(
                 history.load_kw, history.calendar, self._cycles[day], self._store, self._settings

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from forecasting.load.fallback import FallbackReason
-from forecasting.load.forecaster import Forecaster
+from forecasting.load.forecaster import Forecaster, LoadForecast
 from forecasting.load.history import History
 from forecasting.load.metrics import Accuracy, accuracy
 from forecasting.load.models import DEFAULT_MODEL, PERSISTENCE
@@ -35,6 +35,12 @@ class Plan:
     @property
     def table_settings(self) -> TableSettings:
         return TableSettings.for_step(self.minutes, self.weather_known, self.tukey_k)
+
+
+class AnyForecaster(Protocol):
+    def forecast(
+        self, origin: datetime, end: datetime, *, start: datetime | None = None, model: str | None = None
+    ) -> LoadForecast: ...
 
 
 class Request(NamedTuple):
@@ -101,6 +107,10 @@ def backtest(
         weather_known=plan.weather_known,
         tukey_k=plan.tukey_k,
     )
+    return replay(forecaster, history, plan, first, last)
+
+
+def replay(forecaster: AnyForecaster, history: History, plan: Plan, first: date, last: date) -> SiteBacktest:
     forecasts, persistence_kw = [], []
     for origin, start, end in requests(plan, first, last, history.calendar.timezone):
         forecasts.append(forecaster.forecast(origin, end, start=start))

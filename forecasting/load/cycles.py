@@ -8,7 +8,8 @@ from forecasting.series.grid import MINUTES_PER_DAY, local_midnight
 
 TRAINING_DAYS = 448  # A year before each of the days whose errors set a band, and four weeks to settle.
 LONGEST_CYCLE_DAYS = 28
-# A young history changes fast, so it is refitted more often: (days in a cycle, days of readings needed).
+Cadences = tuple[tuple[int, int], ...]  # Each is the days in a cycle, and the days of readings needed.
+# A young history changes fast, so it is refitted more often.
 _CADENCES = ((LONGEST_CYCLE_DAYS, 84), (7, 28))
 
 
@@ -25,9 +26,11 @@ class Cycle:
         return self.first_day - timedelta(days=self.reach_days)
 
 
-def cycle_of(day: date, history: History, reach_days: int = TRAINING_DAYS) -> Cycle:
+def cycle_of(
+    day: date, history: History, reach_days: int = TRAINING_DAYS, cadences: Cadences = _CADENCES
+) -> Cycle:
     timezone = history.calendar.timezone
-    for days, needed_days in _CADENCES:
+    for days, needed_days in cadences:
         first_day = day - timedelta(days=(day.toordinal() - 1) % days)  # Day 1 was a Monday.
         cycle = Cycle(first_day, days, reach_days)
         start, end = (local_midnight(edge, timezone) for edge in (cycle.first_training_day, cycle.first_day))

@@ -11,13 +11,16 @@ from typing import Any
 
 from buildings.metering.formats.folder import Site
 from buildings.metering.formats.site_file import read_site_file
-from forecasting.load.backtest import Plan, SiteBacktest, backtest, last_quarter
+from forecasting.appliances.forecaster import ApplianceForecaster
+from forecasting.load.backtest import Plan, SiteBacktest, backtest, last_quarter, replay
 from forecasting.load.history import History
 from forecasting.load.models import BLEND
-from forecasting.load.peers.model import PeerModels, sampled
+from forecasting.load.peers.model import PeerModels, no_peers, sampled
 from forecasting.load.peers.prefitted import PrefittedPeers
 from forecasting.series.calendars import Calendar
 from forecasting.series.intervals import IntervalSeries
+
+APPLIANCE_COLUMN = "w"
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,9 @@ def backtest_sites(
 ) -> Iterator[SiteBacktest | Skipped]:
     """Yield the results in the sites' order, however many processes work on them."""
     with _processes(min(jobs, len(sites))) as each:
+        if scope.column == APPLIANCE_COLUMN:  # Each learns from its own readings alone.
+            yield from each(partial(_backtest_site, scope=scope, plan=plan, peers=no_peers), sites)
+            return
         # Only the readings that the portfolio's model learns from are held throughout.
         members = {site.site for site in sampled(sites)}
         held: dict[str, Subject] = {}
@@ -87,6 +93,9 @@ def _backtest_site(
         return Skipped(
             f"There are no whole days from {subject.first} to {subject.last}. Give both --from and --to."
         )
+    if scope.column == APPLIANCE_COLUMN:
+        forecaster = ApplianceForecaster(subject.history, minutes=plan.minutes, model=plan.model)
+        return replay(forecaster, subject.history, plan, subject.first, subject.last)
     return backtest(subject.history, plan, subject.first, subject.last, peers)
 
 

@@ -106,10 +106,12 @@ def test_the_output_is_the_same_in_two_processes(folder):
     pd.testing.assert_frame_equal(backtest(folder), backtest(folder, "--jobs", 2), check_exact=True)
 
 
-def test_watts_are_written_as_kw(folder, tmp_path):
-    in_watts = backtest(write_portfolio(tmp_path / "appliances", "w"), "--column", "w")
+def test_watts_are_written_as_kw(tmp_path):
+    appliances = write_portfolio(tmp_path / "appliances", "w")
+    rows = backtest(appliances, "--column", "w", "--model", "persistence", "--to", "2024-01-31")
 
-    assert in_watts.kw.tolist() == pytest.approx((backtest(folder).kw / 1000).tolist(), abs=1e-4)
+    day_before_w = pd.read_csv(appliances / "east.csv").w[29 * 24 : 30 * 24]
+    assert rows[rows.site == "east"].kw.tolist() == pytest.approx((day_before_w / 1000).tolist(), abs=1e-5)
 
 
 def test_days_before_any_reading_are_blank(folder):
@@ -130,6 +132,8 @@ def test_days_before_any_reading_are_blank(folder):
         (["--interval", "0"], "from 1 to 1440"),
         (["--interval", "45", "--horizon", "hour"], "must divide an hour"),
         (["--model", "oracle"], "invalid choice"),
+        (["--model", "forest"], "is for appliances. Add --column w"),
+        (["--model", "ridge", "--column", "w"], "no model named 'ridge' for appliances"),
         (["--column", "flexible_kw"], "no column flexible_kw with readings. Use --column kw"),
         (["--tukey-k", "nan"], "above 0"),
         (["--jobs", "0"], "1 or more"),

@@ -8,6 +8,7 @@ from typing import Any
 
 from buildings.errors import InputError
 from buildings.metering.limits import EARLIEST, LATEST
+from forecasting.appliances import models as appliance_models
 from forecasting.load.models import DEFAULT_MODEL, MODELS
 from forecasting.series.fences import TUKEY_K
 from portal.management.base import FlexdeskCommand
@@ -27,7 +28,11 @@ class Command(FlexdeskCommand):
         add("--gate", type=_clock, metavar="HH:MM", help="forecast each day at this time on the day before")
         add("--interval", type=int, default=60, metavar="MINUTES", help="step of the forecast (60)")
         add("--column", choices=["kw", "flexible_kw", "w"], default="kw")
-        add("--model", choices=list(MODELS), default=DEFAULT_MODEL)
+        add(
+            "--model",
+            choices=list(dict.fromkeys([*MODELS, *appliance_models.MODELS])),
+            help=f"({DEFAULT_MODEL}, or with --column w {appliance_models.DEFAULT_MODEL})",
+        )
         add("--weather", choices=["past", "known"], default="past", help="known: use the day's own weather")
         add(
             "--tukey-k", type=float, default=TUKEY_K, metavar="K", help=f"outlier fences' reach ({TUKEY_K:g})"
@@ -37,20 +42,32 @@ class Command(FlexdeskCommand):
     def run(self, **options: Any) -> None:
         from forecasting.load.backtest import Plan
         from portal.backtesting.portfolio import backtest_portfolio
-        from portal.backtesting.sites import Scope
+        from portal.backtesting.sites import APPLIANCE_COLUMN, Scope
 
         _check(options)
         plan = Plan(
             horizon=options["horizon"],
             gate=options["gate"],
             minutes=options["interval"],
-            model=options["model"],
+            model=_model(options["model"], of_appliances=options["column"] == APPLIANCE_COLUMN),
             weather_known=options["weather"] == "known",
             tukey_k=options["tukey_k"],
         )
         scope = Scope(options["column"], options["first"], options["last"])
         folder, out = Path(options["portfolio"]), Path(options["out"])
         self.stdout.write(backtest_portfolio(folder, out, scope, plan, options["jobs"], self.report))
+
+
+def _model(name: str | None, *, of_appliances: bool) -> str:
+    if of_appliances:
+        name = name or appliance_models.DEFAULT_MODEL
+        if why := appliance_models.why_unavailable(name):
+            raise InputError(why)
+    elif name and name not in MODELS:
+        raise InputError(
+            f"The model {name} is for appliances. Add --column w, or choose from: {', '.join(MODELS)}."
+        )
+    return name or DEFAULT_MODEL
 
 
 def _check(options: dict[str, Any]) -> None:

@@ -76,6 +76,8 @@ def _with_signals(incoming: IncomingEvent, event: Element) -> IncomingEvent:
         raise Unreadable(
             f"Its signals ({names}) are not a simple level, a dispatch in watts or a price per kWh."
         )
+    if not merged:
+        raise Unreadable("Its signals have no intervals.")
     tolerance = min(duration(period, "tolerance/tolerate/startafter"), _LONGEST_TOLERANCE)
     descriptor = one(event, "eventDescriptor")
     priority = int(number(descriptor, "priority")) if text(descriptor, "priority") else 0

@@ -8,8 +8,8 @@ from django.db import transaction
 from buildings.appliances import statements
 from buildings.appliances.cast import Cast
 from buildings.appliances.models import Pause, PausePlan
-from buildings.events.candidates import callable_resources
 from buildings.events.models import Call
+from buildings.events.obstacles import callable_resources
 from buildings.events.supply import supplies_of
 from buildings.portfolio.models import Resource
 from buildings.programmes.in_force import calendar_of

@@ -72,6 +72,10 @@ class Report:
         return Finding(Condition(check.condition), check.detail, check.cure) if check else None
 
     @property
+    def awaits_forecast(self) -> bool:
+        return self.meter is not None and self.meter.readings_end is not None and self.rhythm is None
+
+    @property
     def counts(self) -> bool:
         """Whether it adds to the building's resource."""
         return self.appliance.is_flexible and not (self.finding and self.finding.condition.is_doubt)

@@ -10,7 +10,7 @@ from django.utils import timezone
 from buildings.appliances.models import PausePlan
 from buildings.events.models import Call, CallQuerySet, Event
 from buildings.jobs.models import Job
-from buildings.jobs.queue import enqueue
+from buildings.jobs.queue import enqueue, enqueue_many
 from buildings.metering.models import Meter
 from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building, Resource
@@ -51,12 +51,11 @@ def request_forecast(meter: Meter, now: datetime, *, is_routine: bool) -> None:
 
 def request_pause_plans(building: Building, now: datetime) -> None:
     for call in _calls_with_appliances().filter(building=building, event__end__gt=now):
-        _request_pause_plan(call, now)
+        enqueue(PLAN_PAUSES, now=now, building=building, arguments={"call": call.pk})
 
 
-def on_event_changed(event: Event, now: datetime, **_: Any) -> None:
-    for call in _calls_with_appliances().filter(event=event):
-        _request_pause_plan(call, now)
+def on_event_changed(event: Event, now: datetime, call_ids: list[int] | None = None, **_: Any) -> None:
+    _request_many_pause_plans(_calls_with_appliances().touched(event, call_ids), now)
 
 
 def on_meter_saved(instance: Meter, created: bool, **_: Any) -> None:
@@ -98,8 +97,7 @@ def request_due_work(now: datetime) -> None:
     coming = coming.filter(
         event__programme__resources__in=_resources(), event__programme__resources__building=F("building")
     )
-    for call in coming.exclude(pause_plan__made_at__gt=now - _HOUR):
-        _request_pause_plan(call, now, period=_floored(now, 60))
+    _request_many_pause_plans(coming.exclude(pause_plan__made_at__gt=now - _HOUR), now, _floored(now, 60))
 
 
 def appliance_meters() -> QuerySet[Meter]:
@@ -112,11 +110,12 @@ def _resources() -> QuerySet[Resource]:
 
 def _calls_with_appliances() -> CallQuerySet:
     wanted = Q(building__in=_resources().values("building")) | Q(pk__in=PausePlan.objects.values("call"))
-    return Call.objects.all().filter(wanted).exclude(state=Call.State.PROPOSED).select_related("building")
+    return Call.objects.all().filter(wanted).exclude(state=Call.State.PROPOSED)
 
 
-def _request_pause_plan(call: Call, now: datetime, period: datetime | None = None) -> None:
-    enqueue(PLAN_PAUSES, now=now, building=call.building, arguments={"call": call.pk}, period=period)
+def _request_many_pause_plans(calls: CallQuerySet, now: datetime, period: datetime | None = None) -> None:
+    requests = [(building_id, {"call": pk}) for building_id, pk in calls.values_list("building", "pk")]
+    enqueue_many(PLAN_PAUSES, requests, now=now, period=period)
 
 
 def _waiting_forecasts() -> int:

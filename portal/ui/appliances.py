@@ -49,4 +49,6 @@ def status_of(report: Report) -> tuple[str, str]:
         return "Being checked", ""
     if finding.condition != Condition.SOUND:
         return finding.condition.capitalize(), "warn" if finding.condition.is_doubt else "info"
+    if report.awaits_forecast:
+        return "Being forecast", ""
     return ("Fallback", "warn") if report.fallback else ("Sound", "good")

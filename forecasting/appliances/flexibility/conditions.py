@@ -21,6 +21,7 @@ BEYOND_RATING = (
 BEYOND_TYPE = BEYOND_BUILDING = 5
 _UNITS_APART = 1000
 _UNLIKE_ITSELF = 2  # Times its longest earlier spell.
+_STEADY_SHARE = 1 / 3  # Of its peak. Lights that are dimmed for the night fall below it.
 _MANY_LEVELS = 10  # Standby flickers between fewer values than this.
 _UNIT_CURE = (
     "Correct the unit of its import, or have its meter send kW. If the readings are right, correct {}."
@@ -142,9 +143,10 @@ def _habit(readings: IntervalSeries, peak_kw: float, timezone: str) -> Finding:
     ):
         detail = f"It has read exactly {readings.values[-1]:,.4g} kW since {_shown(since, timezone)}."
         return Finding(Condition.STUCK, detail, "Restart its plug or logger.")
-    if is_on.mean() > 0.99 and readings.minutes.max() <= 5:  # Longer readings hide a cycle.
-        detail = "It never switches off, so it is forecast as a steady load."
-        return Finding(Condition.ALWAYS_ON, detail, "If it should cycle, check its thermostat and its door.")
+    is_steady = (readings.values > max(peak_kw * _STEADY_SHARE, STANDBY_KW)).mean() > 0.99
+    if is_steady and readings.minutes.max() <= 5:  # Longer readings hide a cycle.
+        detail = "It never switches off, so it has no cycles."
+        return Finding(Condition.ALWAYS_ON, detail, "If it should have, check its thermostat or its timer.")
     return Finding(Condition.SOUND)
 
 

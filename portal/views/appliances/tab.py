@@ -62,6 +62,7 @@ def appliances_tab(request: HttpRequest, site: str) -> HttpResponse:
             "offer_kw": _offered_kw(rows),
             "reporting_count": len(believed_kw),
             "counted_count": sum(report.counts for report in reports),
+            "awaited_count": sum(report.awaits_forecast for report in reports),
             "has_flexible": any(report.appliance.is_flexible for report in reports),
             "noted": [(each, *status_of(each)) for each in reports if each.finding and each.finding.detail],
         }

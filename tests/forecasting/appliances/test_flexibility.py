@@ -108,6 +108,7 @@ def condition_of(change, rated_kw=None, building_peak_kw=None):
         (lambda kw, last_week: kw * 0, {}, Condition.NEVER_ON),
         (lambda kw, last_week: (kw > 0) * 0.001, {}, Condition.NEVER_ON),
         (lambda kw, last_week: kw * 0 + 0.1, {}, Condition.ALWAYS_ON),
+        (lambda kw, last_week: kw + 0.015, {}, Condition.SOUND),
         (lambda kw, last_week: kw * ~last_week, {}, Condition.UNPLUGGED),
         (lambda kw, last_week: np.where(last_week, np.nan, kw), {}, Condition.SILENT),
         (lambda kw, last_week: np.where(last_week, 0.1, kw), {}, Condition.STUCK),

@@ -80,11 +80,13 @@ def test_a_day_without_readings_is_a_gap_and_a_new_appliance_is_unknown(owner_cl
 
 def test_a_wrong_unit_is_named_with_its_cure_and_does_not_flatten_the_chart(owner_client, kitchen):
     add(kitchen, "Dessert", readings=cycling(NOW - 6 * HOUR, NOW, 3000))
+    assert "The first forecast of 1 appliance is being made" in owner_client.get(TAB).text
     run_jobs(NOW)
 
     response = owner_client.get(TAB)
 
     assert "Watts may have been taken as kW. Correct the unit" in response.text
+    assert "is being made" not in response.text
     assert "Dessert" not in traces_in(response, "load")
     assert response.context["load_kw"] == pytest.approx(5, rel=0.1)
 

@@ -41,7 +41,7 @@ class Reading:
 def digest_of(received: ReceivedEvent, reach: Reach) -> str:
     """It changes with whatever an order is worked out from, forecasts and nominations aside."""
     incoming, remote = received.incoming, reach.remote
-    asked = replace(incoming, name="", priority=None, targets=(), fault="").digest
+    asked = replace(incoming, name="", priority=None, targets=(), fingerprint="").digest
     facts = asked, remote.programme_id, reach.building_ids, remote.full_kw, remote.cut_is_negative
     return hashlib.sha256(repr((facts, _levels_pct(remote))).encode()).hexdigest()
 

@@ -48,6 +48,7 @@ class IncomingEvent:
     until: datetime | None = None  # Cuts the intervals off.
     arrived_at: datetime | None = None  # What stood in for a start of "now".
     fault: str = ""  # Why it could not be read. It is then refused, and what it brought before stands.
+    fingerprint: str = ""  # Of whatever else in `original` matters, such as the reports that it asks for.
     # These two do not make an event differ from its last version.
     issued_at: datetime | None = field(default=None, compare=False)  # By the server's clock.
     original: Any = field(default=None, compare=False)  # As it came, to be shown.

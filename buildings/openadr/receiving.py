@@ -29,11 +29,15 @@ def withdraw(received: ReceivedEvent, now: datetime) -> ReceivedEvent:
     return receive(received.connection, replace(received.incoming, is_cancelled=True, fault=""), now)
 
 
+def is_news(connection: Connection, incoming: IncomingEvent) -> bool:
+    return not connection.received.filter(key=contact.storable(incoming.id), digest=incoming.digest).exists()
+
+
 def store(connection: Connection, incoming: IncomingEvent, now: datetime) -> bool:
     """Return whether it is news, which `follow` must then act on."""
-    key, digest = contact.storable(incoming.id), incoming.digest
-    if connection.received.filter(key=key, digest=digest).exists():
+    if not is_news(connection, incoming):
         return False
+    key, digest = contact.storable(incoming.id), incoming.digest
     with transaction.atomic():
         lock(connection)
         received = connection.received.filter(key=key).first() or ReceivedEvent(

@@ -1,0 +1,1 @@
+"""OpenADR 3.0 and 3.1: JSON over HTTPS, by polling."""

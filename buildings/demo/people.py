@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from django.conf import settings
 from django.db import transaction
 
 from buildings.portfolio.models import Building, Role, User
@@ -15,6 +16,17 @@ OWNED_SITES = (
     "copper-ladle-kitchen",
 )
 _TOKEN_NAME = "Printed by the demo"
+
+
+@transaction.atomic
+def add_people() -> None:
+    """Before anything happens that they would be told of. No mail can reach their domain."""
+    for username, role, _ in settings.DEMO_SIGN_INS:
+        user, is_new = User.objects.get_or_create(
+            username=username, defaults={"role": role, "email": f"{username}@demo.invalid"}
+        )
+        if is_new and role == Role.OWNER:
+            user.buildings.set(Building.objects.filter(site__in=OWNED_SITES))
 
 
 @transaction.atomic

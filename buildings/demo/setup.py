@@ -10,6 +10,7 @@ from buildings.appliances.triggers import Cause
 from buildings.demo.events import stage_events
 from buildings.demo.feed import deliver, deliveries_due
 from buildings.demo.fittings import COMFORT
+from buildings.demo.people import add_people
 from buildings.demo.sites import KITCHEN
 from buildings.forecasts.appliances import appliances_by_persistence
 from buildings.metering.comfort import keep_table, make_apart, stored_table
@@ -32,6 +33,7 @@ def bring_up_to_date(now: datetime, report: Callable[[str], None]) -> None:
 
 def bring_trade_up_to_date(now: datetime) -> None:
     """This needs the schedules."""
+    add_people()
     nominate_due(now)
     stage_events(now)
     settle_due(now)

@@ -30,9 +30,13 @@ def topic_of(alert: Alert) -> Topic:
     return Topic.CRITICAL if is_critical else Topic.WARNINGS
 
 
+def default_topics(user: User) -> list[str]:
+    return list(_DEFAULT_TOPICS[user.role])
+
+
 def mail_topics(user: User) -> list[str]:
     choice = MailChoice.objects.filter(user=user).first()
-    return list(choice.topics if choice else _DEFAULT_TOPICS[user.role])
+    return list(choice.topics) if choice else default_topics(user)
 
 
 def listeners(topic: Topic, building_ids: Collection[int]) -> list[Listener]:

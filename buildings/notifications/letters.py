@@ -13,6 +13,7 @@ from buildings.events.wording import period_text, time_text
 from buildings.notifications import paths
 from buildings.notifications.facts import Facts
 from buildings.notifications.models import Message
+from buildings.portfolio.access import may_operate
 
 _LISTED = 20
 _SUBJECT_LENGTH = 200
@@ -40,7 +41,7 @@ class Letter:
 
 
 def letter_of(message: Message, *, with_answer_links: bool = False) -> Letter:
-    """An answer link acts as its person, so it is only for their own e-mail, and not for a shared room."""
+    """An answer link acts as its person, so it is only for an owner's own e-mail, and not for a shared room."""
     if "calls" in message.facts:
         letter = _of_dispatch(message, with_answer_links)
     elif "alerts" in message.facts:
@@ -112,7 +113,7 @@ def _call_item(message: Message, call: Facts, with_answer_link: bool) -> Item:
         time_text(datetime.fromisoformat(at), event["timezone"]) for at in (call["due_at"], event["end"])
     )
     item = Item(f"{name}: cut {kw_text(call['target_kw'])}", f"Be down by {due}, and hold until {end}.")
-    if with_answer_link and message.user and message.kind != _Kind.UNANSWERED:
+    if with_answer_link and message.user and not may_operate(message.user):
         action = "Accept or decline" if _awaits_answer(call) else "See the call"
         return replace(item, path=answer_path(Call(pk=call["id"]), message.user), action=action)
     return item

@@ -7,11 +7,13 @@ from typing import Any
 from django.core.validators import validate_email
 from django.db import connections, models, router
 
+from buildings.errors import InputError
 from buildings.notifications.models import Channel, Message
 from buildings.outbound.secrets import Secret
 from buildings.portfolio.models import User
 
 GIVE_UP_AFTER = timedelta(days=3)
+MOST_TESTS_AN_HOUR = 20  # Anyone may give any address.
 
 
 def new_message(
@@ -38,6 +40,9 @@ def send_email(
 
 def send_test(user: User, channel: Channel | None, now: datetime) -> Message:
     """It is tried once, so that its sender soon learns how it went."""
+    recent = user.notifications.filter(kind=Message.Kind.TEST, queued_at__gt=now - timedelta(hours=1))
+    if recent.count() >= MOST_TESTS_AN_HOUR:
+        raise InputError(f"You have sent {MOST_TESTS_AN_HOUR} tests in an hour. Try again later.")
     message = new_message(Message.Kind.TEST, Message.Priority.URGENT, {}, now, user=user, channel=channel)
     message.save()
     return message

@@ -48,11 +48,12 @@ class Sender:
             release_alerts(self._clock())
         if self._is_time_to("escalate", timedelta(seconds=10)):
             escalate(self._clock())
+        settings = NotificationSettings.current()
+        upkeep.keep_unsendable(settings)
+        if self._is_time_to("expire", timedelta(minutes=1)):
             upkeep.expire(self._clock())
         if self._is_time_to("forget", timedelta(hours=6)):
             upkeep.forget_old(self._clock())
-        settings = NotificationSettings.current()
-        upkeep.keep_unsendable(settings)
         for choose in (self._next_email, self._next_for_a_channel):
             while message := choose(settings):
                 self._start(message, settings)

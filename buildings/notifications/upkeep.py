@@ -27,8 +27,8 @@ def expire(now: datetime) -> None:
     expired = Message.objects.filter(expires_at__lte=now)
     if (late := expired.filter(state=Message.State.WAITING)).exists():
         late.update(state=Message.State.FAILED, outcome=Concat(Value("Given up. "), F("outcome")))
-    unsent = expired.filter(state__in=[Message.State.KEPT, Message.State.FAILED, Message.State.WITHDRAWN])
-    if (private := unsent.filter(kind=Message.Kind.PRIVATE).exclude(private_text=Secret())).exists():
+    stopped = expired.filter(state__in=[Message.State.KEPT, Message.State.FAILED, Message.State.WITHDRAWN])
+    if (private := stopped.filter(kind=Message.Kind.PRIVATE).exclude(private_text=Secret())).exists():
         private.update(private_text=Secret())
 
 
@@ -38,12 +38,17 @@ def forget_old(now: datetime) -> None:
     WatchedAlert.objects.filter(alert__resolved_at__lt=now - GIVE_UP_AFTER).delete()
 
 
-def send_again(messages: QuerySet[Message], now: datetime) -> int:
-    """Queue those that failed or were kept, with the ids that they had, and return how many."""
-    unsent = messages.filter(state__in=[Message.State.FAILED, Message.State.KEPT])
+def unsent(now: datetime) -> QuerySet[Message]:
+    """Those that an admin may queue again."""
+    stopped = Message.objects.filter(state__in=[Message.State.FAILED, Message.State.KEPT])
+    return stopped.exclude(kind=Message.Kind.PRIVATE, expires_at__lte=now)
+
+
+def send_again(message: Message, now: datetime) -> bool:
+    """Return whether it was queued. It keeps its id."""
+    expires_at = message.expires_at if message.kind == Message.Kind.PRIVATE else now + GIVE_UP_AFTER
     afresh = {"state": Message.State.WAITING, "due_at": now, "failing_since": None, "outcome": ""}
-    count = unsent.filter(kind=Message.Kind.PRIVATE, expires_at__gt=now).update(**afresh)
-    return count + unsent.exclude(kind=Message.Kind.PRIVATE).update(expires_at=now + GIVE_UP_AFTER, **afresh)
+    return bool(unsent(now).filter(pk=message.pk).update(expires_at=expires_at, **afresh))
 
 
 def hurry(messages: QuerySet[Message], now: datetime) -> None:

@@ -50,6 +50,7 @@ _TONES = {
         "on schedule",
         "resolved",
         "done",
+        "sent",
         "reviewed",
         "frozen",
         "active",

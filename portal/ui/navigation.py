@@ -63,6 +63,8 @@ TABS = {
         Destination("People", "admin-people"),
         Destination("Tokens", "admin-tokens"),
         Destination("Connections", "admin-connections", also=("admin-connection", "admin-received")),
+        Destination("Notifications", "admin-notifications"),
+        Destination("Messages", "admin-messages", also=("admin-message",)),
         Destination("Weather", "admin-weather"),
         Destination("Jobs", "admin-jobs"),
     ],

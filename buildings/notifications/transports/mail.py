@@ -20,7 +20,6 @@ from buildings.notifications.models import Message, NotificationSettings
 from buildings.notifications.transports.refusals import Refused
 from buildings.outbound.failures import CallFailed, fit_to_show
 from buildings.outbound.guard import guarded
-from buildings.portfolio.access import may_operate
 
 LIMIT_SECONDS = 30
 _REPLY_LINES = 200  # smtplib limits the length of each.
@@ -28,7 +27,7 @@ _Security = NotificationSettings.Security
 
 
 def compose(message: Message, settings: NotificationSettings) -> EmailMultiAlternatives:
-    letter = letter_of(message, with_answer_links=message.user is not None and not may_operate(message.user))
+    letter = letter_of(message, with_answer_links=True)
     domain = _ascii(settings.mail_from).rpartition("@")[2] if settings.mail_from else "localhost"
     email = EmailMultiAlternatives(
         subject=letter.subject.replace(

@@ -1,0 +1,1 @@
+"""A person's own notifications, the admin's settings, and the delivery log."""

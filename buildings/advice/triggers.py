@@ -9,7 +9,7 @@ from django.utils import timezone
 from buildings.advice.models import Fit, Plan
 from buildings.events.models import Call, Event
 from buildings.jobs.models import Job
-from buildings.jobs.queue import enqueue
+from buildings.jobs.queue import enqueue, enqueue_many
 from buildings.metering.models import Exclusion
 from buildings.portfolio.models import Building
 from buildings.schedules.advised import advised_resources
@@ -78,10 +78,11 @@ def on_resource_advised(building: Building, now: datetime, **_: Any) -> None:
     enqueue(SHED, now=now, building=building)
 
 
-def on_event_changed(event: Event, now: datetime, **_: Any) -> None:
-    concerned = Building.objects.filter(calls__event=event, controls__isnull=False).distinct()
-    for building in concerned:
-        request_advice(building, now)
+def on_event_changed(event: Event, now: datetime, call_ids: list[int] | None = None, **_: Any) -> None:
+    calls = Call.objects.all().touched(event, call_ids).filter(building__controls__isnull=False)
+    enqueue_many(
+        ADVISE, [(pk, {}) for pk in calls.order_by().values_list("building", flat=True).distinct()], now=now
+    )
 
 
 def on_readings_stored(building: Building, since: datetime, now: datetime, **_: Any) -> None:
@@ -131,12 +132,17 @@ def request_due_work(now: datetime) -> None:
         enqueue(ADVISE, now=now, building=plan.building, period=max(step, *turns))
         stepping.add(plan.building_id)
     coming = Call.objects.taking_part().filter(event__recovery_end__gt=now, event__start__lt=now + REACH)
-    for building in controlled.filter(pk__in=coming.values("building")).exclude(pk__in=stepping):
-        enqueue(ADVISE, now=now, building=building, period=hour)
+    waiting = controlled.filter(pk__in=coming.values("building")).exclude(pk__in=stepping)
+    enqueue_many(ADVISE, [(building.pk, {}) for building in waiting], now=now, period=hour)
     # Such as a call that was put off in its ramp, once its set points are back.
     unplanned = coming.exclude(advice_plan__recovery_end__gt=now)
-    for building in controlled.filter(pk__in=unplanned.values("building")):
-        enqueue(ADVISE, now=now, building=building, period=floor_to_interval(now, 5, "UTC"))
+    unadvised = controlled.filter(pk__in=unplanned.values("building"))
+    enqueue_many(
+        ADVISE,
+        [(building.pk, {}) for building in unadvised],
+        now=now,
+        period=floor_to_interval(now, 5, "UTC"),
+    )
 
     fresh = AdvisedShed.objects.filter(
         Q(made_at__gt=now - _SHED_EVERY) | Q(building__historic_until__isnull=False)

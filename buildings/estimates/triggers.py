@@ -1,5 +1,6 @@
 """What sets off an estimate or a fit."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -60,7 +61,15 @@ def on_building_saved(instance: Building, update_fields: frozenset[str] | None, 
 
 
 def on_part_changed(instance: Resource | Exclusion, **_: Any) -> None:
-    NextFit.objects.filter(building_id=instance.building_id).delete()
+    if (
+        instance.kind not in Exclusion.OF_EVENTS
+    ):  # An event calls `look_again_at`, for all of its own at once.
+        look_again_at([instance.building_id])
+
+
+def look_again_at(building_ids: Collection[int]) -> None:
+    """Have the next check see whether these buildings' fits still hold."""
+    NextFit.objects.filter(building__in=building_ids).delete()
 
 
 def request_fit(building: Building, now: datetime) -> None:

@@ -12,18 +12,21 @@ from buildings.alerts.wording import kw_text
 from buildings.events.delivery import Delivery, delivery_of, total_of
 from buildings.events.models import Call, Event
 from buildings.events.wording import minutes_text, period_text
+from buildings.jobs.kinds import Save
 from buildings.portfolio.models import Building, PortfolioSettings
 
 COVER_MATTERS_WITHIN = timedelta(hours=24)
 
 
-@transaction.atomic
 def alert_on_events(now: datetime) -> None:
+    judged(now)()
+
+
+def judged(now: datetime) -> Save:
+    """Compute, and return what saves the alerts."""
     events = Event.objects.filter(cancelled_at=None, end__gt=now, start__lt=now + COVER_MATTERS_WITHIN)
     uncovered = []
     short: dict[Building | None, list[Episode]] = defaultdict(list)
-    for alert in Alert.objects.unresolved().filter(kind=Alert.Kind.UNDER_DELIVERY).select_related("building"):
-        short[alert.building] = []
     for event in events:
         if lack := _lack_of_cover(event, now):
             summary = f"{event}, on {period_text(event)}, is not covered."
@@ -31,9 +34,35 @@ def alert_on_events(now: datetime) -> None:
         if event.start <= now:
             for building, episode in _under_deliveries(event, now):
                 short[building].append(episode)
-    reconcile(None, Alert.Kind.UNCOVERED, uncovered, now=now)
-    for building, episodes in short.items():
-        reconcile(building, Alert.Kind.UNDER_DELIVERY, episodes, now=now)
+
+    @transaction.atomic
+    def save() -> None:
+        reconcile(None, Alert.Kind.UNCOVERED, uncovered, now=now)
+        reconcile(None, Alert.Kind.UNDER_DELIVERY, short.get(None, []), now=now)
+        # A building is in one event at a time.
+        _keep_buildings_alerts({each: episodes[0] for each, episodes in short.items() if each}, now)
+
+    return save
+
+
+def _keep_buildings_alerts(short: dict[Building, Episode], now: datetime) -> None:
+    """Those that go on or end are written together. Only a new one, which people are told of, costs queries."""
+    unresolved = Alert.objects.unresolved().filter(kind=Alert.Kind.UNDER_DELIVERY, building__isnull=False)
+    unresolved.filter(opened_at__lte=now).exclude(building__in=short).update(resolved_at=now)
+    going_on = {
+        alert.building_id: alert for alert in unresolved.filter(building__in=short).select_for_update()
+    }
+    for building, episode in short.items():
+        if alert := going_on.get(building.pk):
+            alert.summary, alert.deviation_kw = episode.summary, episode.deviation_kw
+        else:
+            reconcile(building, Alert.Kind.UNDER_DELIVERY, [episode], now=now)
+    Alert.objects.bulk_create(
+        going_on.values(),
+        update_conflicts=True,
+        unique_fields=["pk"],
+        update_fields=["summary", "deviation_kw"],
+    )
 
 
 def _lack_of_cover(event: Event, now: datetime) -> str:
@@ -48,7 +77,7 @@ def _lack_of_cover(event: Event, now: datetime) -> str:
 
 
 def _under_deliveries(event: Event, now: datetime) -> Iterator[tuple[Building | None, Episode]]:
-    calls = event.calls.taking_part().select_related("building", "baseline", "best_estimate")
+    calls = event.calls.taking_part().with_delivery()
     parts = {call.building: delivery_of(event, call) for call in calls}
     behind = []
     for building, part in parts.items():

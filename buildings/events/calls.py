@@ -1,21 +1,21 @@
 """Calling buildings to an event, and their answers."""
 
-from collections.abc import Sequence
-from datetime import datetime, timedelta
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 
-import numpy as np
 from django.db import transaction
 
 from buildings.alerts.wording import kw_text
 from buildings.errors import InputError
-from buildings.events.candidates import field_of, refuse_clashes
-from buildings.events.consequences import follow_change, locked, log
+from buildings.events.candidates import Field, field_of
+from buildings.events.consequences import follow_change, locked, log, log_each, save_calls
 from buildings.events.models import Call, Event
 from buildings.events.proposals import propose
-from buildings.metering import blocks
-from buildings.metering.models import Meter
-from buildings.metering.readings import meters_of
+from buildings.events.recording import record
+from buildings.events.triggers import request_review
 from buildings.portfolio.models import Building, User
+
+MOST_WEIGHED_AT_ONCE = 100  # Resources.
 
 
 @transaction.atomic
@@ -23,10 +23,14 @@ def send_calls(event: Event, *, by: User | None, now: datetime) -> int:
     """Call every proposed building, and return how many there were."""
     event = _open(event, now)
     propose(event, now)
-    proposed = list(event.calls.filter(state=Call.State.PROPOSED).select_related("building"))
-    for call in proposed:
-        ask(call, f"Asked to cut {kw_text(call.target_kw)}.", by, now)
-    follow_change(event, now)
+    return call_proposed(event, by, now)
+
+
+def call_proposed(event: Event, by: User | None, now: datetime) -> int:
+    """The caller holds the events' lock, and has just proposed."""
+    proposed = list(event.calls.filter(state=Call.State.PROPOSED))
+    ask({call: f"Asked to cut {kw_text(call.target_kw)}." for call in proposed}, by, now)
+    follow_change(event, now, only=proposed)
     return len(proposed)
 
 
@@ -37,21 +41,21 @@ def add_buildings(event: Event, buildings: Sequence[Building], *, by: User | Non
     standing = set(event.calls.standing().values_list("building", flat=True))
     new = [building for building in dict.fromkeys(buildings) if building.pk not in standing]
     if event.end <= now:
-        _record(event, new, by, now)
+        record(event, new, by, now)
     else:
         field = field_of(event, now)
         for building in new:
             if obstacle := field.obstacle_to(building.pk):
                 raise InputError(f"{building} cannot be called. {obstacle}")
-            fresh = {"state": Call.State.PROPOSED, "target_kw": 0, "reason": "", "answered_at": None}
-            event.calls.update_or_create(building=building, defaults=fresh)
+        fresh = [Call(event=event, building=each, state=Call.State.PROPOSED, target_kw=0) for each in new]
+        save_calls(fresh, ["state", "target_kw", "reason", "answered_at"])
         propose(event, now, field)
     follow_change(event, now)
 
 
 @transaction.atomic
 def answer(call: Call, *, accepts: bool, by: User | None, now: datetime, reason: str = "") -> list[Call]:
-    """Return the replacements that a decline brings."""
+    """Return the replacements that a decline brings. In a large programme they come later, from a worker."""
     event = _open(call.event, now)
     call = _current(event, call)
     state = Call.State.ACCEPTED if accepts else Call.State.DECLINED
@@ -63,10 +67,10 @@ def answer(call: Call, *, accepts: bool, by: User | None, now: datetime, reason:
         raise InputError("The event has begun, so it is too late to decline.")
     call.state, call.answered_at, call.answered_by = state, now, by
     call.reason = "" if accepts else reason
-    call.save()
+    call.save(update_fields=["state", "answered_at", "answered_by", "reason"])
     log(event, f"{state.label}. {call.reason}".strip(), by, now, call.building)
-    replacements = [] if accepts else propose(event, now)
-    follow_change(event, now)
+    replacements = [] if accepts else _replace(event, now)
+    follow_change(event, now, only=[call])
     return replacements
 
 
@@ -86,9 +90,9 @@ def release(call: Call, *, by: User | None, now: datetime) -> list[Call]:
     call = _current(event, call)
     if not may_release(call, now):
         raise InputError(f"{call.building} is in the middle of the event, or is already out of it.")
-    let_go(call, "Taken out by staff.", by, now)
-    replacements = propose(event, now) if now < event.end else []
-    follow_change(event, now)
+    let_go({call: "Taken out by staff."}, by, now)
+    replacements = _replace(event, now) if now < event.end else []
+    follow_change(event, now, only=[call])
     return replacements
 
 
@@ -98,42 +102,35 @@ def may_release(call: Call, now: datetime) -> bool:
 
 
 @transaction.atomic
-def review(event: Event, now: datetime) -> None:
+def review(event: Event, now: datetime, earlier: Field | None = None) -> None:
     """Follow new forecasts, outages and alerts. Proposals that were never sent lapse at the end."""
     event = locked(event)
     if event.cancelled_at or event.end <= now:
         event.calls.filter(state=Call.State.PROPOSED).delete()
     else:
-        propose(event, now)
+        propose(event, now, field_of(event, now, earlier))
 
 
-def ask(call: Call, text: str, by: User | None, now: datetime) -> None:
-    call.state, call.called_at, call.answered_at, call.answered_by = Call.State.CALLED, now, None, None
-    call.save()
-    log(call.event, text, by, now, call.building)
+def ask(texts: Mapping[Call, str], by: User | None, now: datetime) -> None:
+    Call.objects.filter(pk__in=[call.pk for call in texts]).update(
+        state=Call.State.CALLED, called_at=now, answered_at=None, answered_by=None
+    )
+    log_each(texts, by, now)
 
 
-def let_go(call: Call, reason: str, by: User | None, now: datetime) -> None:
-    call.state, call.reason = Call.State.RELEASED, reason[:300]
-    call.save(update_fields=["state", "reason"])
-    log(call.event, f"Released. {reason}", by, now, call.building)
+def let_go(reasons: Mapping[Call, str], by: User | None, now: datetime) -> None:
+    for call, reason in reasons.items():
+        call.state, call.reason = Call.State.RELEASED, reason[:300]
+    save_calls(list(reasons), ["state", "reason"])
+    log_each({call: f"Released. {reason}" for call, reason in reasons.items()}, by, now)
 
 
-def _record(event: Event, buildings: Sequence[Building], by: User | None, now: datetime) -> None:
-    refuse_clashes(event, buildings)
-    left_kw = max(event.target_kw - sum(call.target_kw for call in event.calls.taking_part()), 0)
-    sizes_kw = np.array([_usual_kw(building, event) for building in buildings])
-    shares = sizes_kw / sizes_kw.sum() if sizes_kw.any() else np.ones(len(buildings)) / max(len(buildings), 1)
-    for building, share in zip(buildings, shares.tolist(), strict=True):
-        facts = {"state": Call.State.ACCEPTED, "target_kw": share * left_kw, "called_at": event.notified_at}
-        event.calls.update_or_create(building=building, defaults=facts | {"reason": ""})
-        log(event, "Recorded as having taken part.", by, now, building)
-
-
-def _usual_kw(building: Building, event: Event) -> float:
-    meter = meters_of(building).get(Meter.Kind.TOTAL)
-    readings = meter and blocks.read(meter, event.start - timedelta(days=7), event.start)
-    return float(np.median(np.abs(readings.values))) if readings else 0.0
+def _replace(event: Event, now: datetime) -> list[Call]:
+    """Proposing weighs every building, so in a large programme a burst of declines shares one review."""
+    if event.programme.resources.filter(retired_at=None).count() <= MOST_WEIGHED_AT_ONCE:
+        return propose(event, now)
+    request_review(event, now)
+    return []
 
 
 def _current(event: Event, call: Call) -> Call:

@@ -1,22 +1,24 @@
 """Which buildings could be called to an event, in the order of their turns, and why the others could not."""
 
-from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 
 from buildings.alerts.models import Alert
-from buildings.errors import InputError
-from buildings.events.models import Call, Event
+from buildings.events.models import Event
+from buildings.events.obstacles import (
+    enrolled_among,
+    obstacle_of,
+    other_events_of_buildings,
+    out_of_service_in,
+)
 from buildings.events.supply import supplies_of
 from buildings.metering.models import Exclusion
-from buildings.portfolio.models import Building, Resource
-from buildings.programmes.in_force import calendar_of, enrolled_resources
-from buildings.schedules.availability import callable_in
+from buildings.portfolio.models import Building
+from buildings.programmes.in_force import calendar_of
 from forecasting.capacity.dispatch import Supply
-from forecasting.series.grid import Grid
+from forecasting.series.grid import Period
 
-ROTATION_PERIOD = timedelta(days=90)
 _ALERTS_MATTER_WITHIN = timedelta(hours=6)
 _DOUBTFUL = (Alert.Kind.SHORTFALL, Alert.Kind.SILENT, Alert.Kind.DEAD, Alert.Kind.STUCK)
 
@@ -29,7 +31,7 @@ class Candidate:
     obstacle: str  # Why it cannot be called.
     doubt: str  # Why it is not proposed, though staff may add it.
 
-    @property
+    @cached_property
     def expected_kw(self) -> float | None:
         return float(self.supply.expected_kw.mean()) if self.supply else None
 
@@ -40,6 +42,7 @@ class Field:
 
     candidates: dict[int, Candidate]  # By building id: the least called first.
     nothing: Supply
+    basis: tuple[Period, list[int]]  # The event's times, and the ids of the resources that it can use.
 
     def obstacle_to(self, building_id: int) -> str:
         candidate = self.candidates.get(building_id)
@@ -54,22 +57,29 @@ class Field:
         return sum(filter(None, found), self.nothing)
 
 
-def field_of(event: Event, now: datetime) -> Field:
-    """Take the same few queries, however many buildings there are."""
+def field_of(event: Event, now: datetime, earlier: Field | None = None) -> Field:
+    """Take the same few queries, however many buildings there are.
+
+    Most of the time goes on supplies. Those of a field made moments `earlier`, outside the lock, can serve again.
+    """
     programme = event.programme
-    resources = programme.resources.filter(retired_at=None).select_related("building", "programme")
-    enrolled = set(enrolled_resources(programme, event.day).values_list("pk", flat=True))
-    others, declared = _other_events_of_buildings(event), _declarations(event)
+    resources = programme.resources.filter(retired_at=None).select_related("building")
+    others, declared = other_events_of_buildings(event), _declarations(event)
+    enrolled, out_of_service = enrolled_among(event, resources), out_of_service_in(event)
     buildings, usable, obstacles = {}, [], dict[int, str]()
-    for resource in resources.prefetch_related("outages"):
+    for resource in resources:
         pk = resource.building_id
         buildings[pk] = resource.building
-        obstacle = declared.get(pk) or _obstacle(resource, resource.pk in enrolled, event, others[pk])
+        obstacle = declared.get(pk) or obstacle_of(resource, event, others[pk], enrolled, out_of_service)
         obstacles[pk] = obstacle and obstacles.get(pk, obstacle)  # One usable resource is enough.
         if not obstacle:
             usable.append(resource)
     grid, calendar = event.grid(programme.interval_minutes), calendar_of(programme)
-    supplies, doubts = supplies_of(event, usable, grid, calendar), _doubts(event, now)
+    basis, doubts = (event.period, [each.pk for each in usable]), _doubts(event, now)
+    if earlier and earlier.basis == basis:
+        supplies = {pk: each.supply for pk, each in earlier.candidates.items() if each.supply}
+    else:
+        supplies = supplies_of(event, usable, grid, calendar)
     candidates = [
         Candidate(
             building,
@@ -86,71 +96,10 @@ def field_of(event: Event, now: datetime) -> Field:
         return candidate.called_hours, last_call, candidate.building.site
 
     return Field(
-        {each.building.pk: each for each in sorted(candidates, key=turn)}, Supply.nothing(grid, calendar)
+        {each.building.pk: each for each in sorted(candidates, key=turn)},
+        Supply.nothing(grid, calendar),
+        basis,
     )
-
-
-def callable_resources(call: Call) -> tuple[list[Resource], dict[int, str]]:
-    """Return those of the building's resources that the event can use, and by id why it cannot use the others."""
-    event = call.event
-    own = event.programme.resources.filter(building=call.building_id, retired_at=None)
-    enrolled, others = enrolled_resources(event.programme, event.day), _other_events_of_buildings(event)
-    resources = list(own.select_related("building", "programme"))
-    obstacles = {
-        each.pk: _obstacle(each, enrolled.contains(each), event, others[call.building_id])
-        for each in resources
-    }
-    return [each for each in resources if not obstacles[each.pk]], obstacles
-
-
-def _other_events_of_buildings(event: Event) -> dict[int, list[Event]]:
-    """Return by building id the events around this one that it takes part in or is proposed for."""
-    near = {"start__gt": event.start - ROTATION_PERIOD, "start__lt": event.start + ROTATION_PERIOD}
-    events = (
-        Event.objects.filter(cancelled_at=None, **near).exclude(pk=event.pk).defer("terms_json").in_bulk()
-    )
-    found = defaultdict(list)
-    for event_id, building_id in (
-        Call.objects.standing().filter(event__in=events).values_list("event", "building")
-    ):
-        found[building_id].append(events[event_id])
-    return found
-
-
-def refuse_clashes(event: Event, buildings: Sequence[Building]) -> None:
-    others = _other_events_of_buildings(event)
-    for building in buildings:
-        if clash := _clash_of(event, others[building.pk]):
-            raise InputError(f"{building} cannot be in two events at once. {clash}")
-
-
-def _clash_of(event: Event, others: list[Event]) -> str:
-    """One meter cannot tell two events apart, and no energy may be paid twice."""
-    other = next((other for other in others if other.start < event.end and other.end > event.start), None)
-    return f"It is in {str(other).lower()} at that time." if other else ""
-
-
-def _obstacle(resource: Resource, is_enrolled: bool, event: Event, others: list[Event]) -> str:
-    building, rest = resource.building, timedelta(hours=resource.rest_hours or 0)
-    if event.only_building_ids is not None and building.pk not in event.only_building_ids:
-        return "The buyer's event is for other buildings."
-    if not is_enrolled:
-        return (
-            f"Nobody has reviewed {resource}." if resource.is_indicative else "It is not enrolled that day."
-        )
-    if building.is_historic:
-        return "Its readings ended long ago."
-    if clash := _clash_of(event, others):
-        return clash
-    if not callable_in(Grid.spanning(*event.period, 1), resource, building.timezone, []).all():
-        return f"{resource} is outside its hours, or has an outage."
-    own = [other for other in others if other.programme_id == event.programme_id]
-    if any(other.start - rest < event.end and other.end + rest > event.start for other in own):
-        return f"{resource} needs {resource.rest_hours} h of rest between calls."
-    this_month = sum(other.day.replace(day=1) == event.day.replace(day=1) for other in own)
-    if resource.most_calls_a_month is not None and this_month >= resource.most_calls_a_month:
-        return f"{resource} has reached its limit of {resource.most_calls_a_month} a month."
-    return ""
 
 
 def _lack(supply: Supply | None) -> str:

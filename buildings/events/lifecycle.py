@@ -57,10 +57,12 @@ def create_event(
     by: User | None,
     now: datetime,
     among: list[int] | None = None,
+    dispatch: bool = False,
 ) -> Event:
     """Propose whom to call, beginning with these buildings. Of an event that is over, they are who took part.
 
     With `among`, only the buildings with those ids can ever be called to it.
+    `dispatch` calls them too. It is quicker than `send_calls`, which weighs every building again.
     """
     lock_events()
     event = Event(programme=programme, timezone=calendar_of(programme).timezone, created_at=now)
@@ -78,7 +80,9 @@ def create_event(
         calls.add_buildings(event, buildings, by=by, now=now)
     else:
         propose(event, now)
-        follow_change(event, now)
+        follow_change(event, now, only=[])  # A proposal brings nothing with it.
+    if dispatch and not event.is_recorded:
+        calls.call_proposed(event, by, now)
     return Event.objects.get(pk=event.pk)
 
 

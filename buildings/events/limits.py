@@ -55,7 +55,7 @@ def check_terms(event: Event) -> None:
 
 
 def _breach_of_hours(event: Event) -> str:
-    terms, minutes = event.terms, (event.end - event.start) // _MINUTE
+    terms, minutes = event.terms, event.minutes
     if not terms.in_season(event.day):
         return f"the season runs from {terms.season_from} to {terms.season_to} (month and day)"
     if not terms.shortest_event_minutes <= minutes <= terms.longest_event_minutes:

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
@@ -80,6 +81,10 @@ class Event(models.Model):
     def hours(self) -> float:
         return (self.end - self.start) / timedelta(hours=1)
 
+    @property
+    def minutes(self) -> int:
+        return (self.end - self.start) // timedelta(minutes=1)
+
     def grid(self, minutes: int) -> Grid:
         """Return the intervals that the sustained response touches."""
         return Grid.spanning(floor_to_interval(self.start, minutes, self.timezone), self.end, minutes)
@@ -108,6 +113,17 @@ class CallQuerySet(models.QuerySet["Call"]):
         return self.exclude(state__in=[Call.State.DECLINED, Call.State.RELEASED]).filter(
             event__cancelled_at=None
         )
+
+    def touched(self, event: Event, call_ids: Collection[int] | None) -> Self:
+        """Those that an `event_changed` is about."""
+        return self.filter(event=event) if call_ids is None else self.filter(event=event, pk__in=call_ids)
+
+    def with_delivery(self) -> Self:
+        """Fetch what `delivery_of` reads, and not the baselines' working, which is most of their size."""
+        unread = [
+            f"{each}__{name}" for each in ("baseline", "best_estimate") for name in ("working", "parameters")
+        ]
+        return self.select_related("building", "baseline", "best_estimate").defer(*unread)
 
 
 class Call(models.Model):

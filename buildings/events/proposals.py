@@ -5,6 +5,7 @@ from datetime import datetime
 from itertools import accumulate
 
 from buildings.events.candidates import Field, field_of
+from buildings.events.consequences import save_calls
 from buildings.events.models import Call, Event
 from forecasting.capacity.dispatch import count_needed
 
@@ -19,30 +20,36 @@ def propose(
     able = {pk: each for pk, each in field.candidates.items() if each.supply and not each.obstacle}
     event.calls.filter(state=Call.State.PROPOSED).exclude(building__in=able).delete()
     asked = set(event.calls.values_list("building", flat=True))
-    standing = field.supply_of(list(event.calls.standing().values_list("building", flat=True)))
+    calls = list(event.calls.standing())
+    standing = field.supply_of([call.building_id for call in calls])
     queue = {
         pk: each.supply for pk, each in able.items() if each.supply and not each.doubt and pk not in asked
     }
     count = count_needed(standing, list(queue.values()), event.target_kw, event.confidence_pct / 100)
     # Those who are called keep their targets, so the proposed must be able to take the rest between them.
-    taken_kw = sum(_most_kw(call, field) for call in event.calls.standing())
+    taken_kw = sum(_most_kw(call, field) for call in calls)
     takes_kw = accumulate((supply.expected_kw.mean() for supply in queue.values()), initial=taken_kw)
     count = max(count, bisect_left(list(takes_kw), event.target_kw - _ROUNDING_KW) * keeps_targets)
-    new = Call.objects.bulk_create(
+    new = [
         Call(event=event, building=able[pk].building, state=Call.State.PROPOSED, target_kw=0)
         for pk in list(queue)[:count]
-    )
-    share_target(event, field)
+    ]
+    share_target(event, field, calls + new)
     return new
 
 
-def share_target(event: Event, field: Field, *, afresh: bool = False) -> None:
-    """Give the proposed buildings what the called ones leave of the target; or `afresh`, give all theirs anew."""
-    calls = list(event.calls.standing())
+def share_target(event: Event, field: Field, calls: list[Call], *, afresh: bool = False) -> None:
+    """Give the proposed buildings what the called ones leave of the target; or `afresh`, give all theirs anew.
+
+    The calls are all that stand. Those that are new or changed are saved.
+    """
+    before = [(call.expected_kw, call.target_kw) for call in calls]
     for call in calls:
         call.expected_kw = field.expected_kw(call.building_id)
     open_calls = [call for call in calls if afresh or call.state == Call.State.PROPOSED]
-    fixed_kw = sum(_most_kw(call, field) for call in set(calls) - set(open_calls))
+    fixed_kw = sum(
+        _most_kw(call, field) for call in calls if not (afresh or call.state == Call.State.PROPOSED)
+    )
     left_kw, among = event.target_kw - fixed_kw, open_calls
     if left_kw < _ROUNDING_KW:
         # They are there for safety's sake, and are asked for the same part as the others.
@@ -50,7 +57,10 @@ def share_target(event: Event, field: Field, *, afresh: bool = False) -> None:
     part = left_kw / max(sum(field.expected_kw(call.building_id) for call in among), left_kw)
     for call in open_calls:
         call.target_kw = part * field.expected_kw(call.building_id)
-    Call.objects.bulk_update(calls, ["expected_kw", "target_kw"])
+    changed = [
+        call for call, old in zip(calls, before, strict=True) if (call.expected_kw, call.target_kw) != old
+    ]
+    save_calls(changed, ["expected_kw", "target_kw"])
     event.firm_kw = field.supply_of([call.building_id for call in calls]).firm_kw(event.confidence_pct / 100)
     event.save(update_fields=["firm_kw"])
 

@@ -6,9 +6,10 @@ from django.db.models import F
 
 from buildings.alerts.wording import kw_text
 from buildings.events.calls import ask, let_go
-from buildings.events.candidates import field_of, refuse_clashes
-from buildings.events.consequences import log
+from buildings.events.candidates import field_of
+from buildings.events.consequences import log_each
 from buildings.events.models import Call, Event
+from buildings.events.obstacles import refuse_clashes
 from buildings.events.proposals import propose, share_target
 from buildings.events.wording import period_text
 from forecasting.series.grid import Period
@@ -27,22 +28,24 @@ def follow_amendment(event: Event, old_period: Period, old_target_kw: float, now
         taking_part.update(target_kw=F("target_kw") * (event.target_kw / old_target_kw))
     else:
         _cover_again(event, now, lets_go=grew and not has_begun, new_target=event.target_kw != old_target_kw)
-    for call in taking_part.all():
-        text = f"The call is now for {kw_text(call.target_kw)} on {period_text(event)}."
+    asked, told, period = {}, {}, period_text(event)
+    for call in taking_part.select_related(None):
+        text = f"The call is now for {kw_text(call.target_kw)} on {period}."
         if not has_begun and (grew or call.target_kw > old_kw[call.pk]):
-            ask(call, text, None, now)
+            asked[call] = text
         elif event.period != old_period or call.target_kw != old_kw[call.pk]:
-            log(event, text, None, now, call.building)
+            told[call] = text
+    ask(asked, None, now)
+    log_each(told, None, now)
 
 
 def _cover_again(event: Event, now: datetime, *, lets_go: bool, new_target: bool) -> None:
     field = field_of(event, now)
     if lets_go:
-        for call in event.calls.taking_part():
-            if obstacle := field.obstacle_to(call.building_id):
-                let_go(call, f"The times have changed. {obstacle}", None, now)
+        obstacles = {call: field.obstacle_to(call.building_id) for call in event.calls.taking_part()}
+        let_go({call: f"The times have changed. {why}" for call, why in obstacles.items() if why}, None, now)
     if new_target:
         event.calls.filter(state=Call.State.PROPOSED).delete()
     propose(event, now, field, keeps_targets=not new_target)
     if new_target:
-        share_target(event, field, afresh=True)
+        share_target(event, field, list(event.calls.standing()), afresh=True)

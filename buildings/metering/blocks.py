@@ -1,6 +1,7 @@
 """Reading a meter's series from its blocks, and cutting a series into blocks."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
 
@@ -22,12 +23,26 @@ def read(meter: Meter | None, start: datetime, end: datetime, only: Q | None = N
     """
     if meter is None:
         return IntervalSeries.empty()
-    days = [
-        moment.astimezone(UTC).date() for moment in (start - 2 * _LONGEST_READING, end + _LONGEST_READING)
-    ]
-    blocks = meter.blocks.filter(only or Q(), day__range=days).order_by("pk")
+    blocks = meter.blocks.filter(only or Q(), day__range=_days_around(start, end)).order_by("pk")
     layers = [_series(*row) for row in blocks.values_list("day", "first_minute", "minutes", "values")]
     return IntervalSeries.overlay(layers).overlapping(start, end)
+
+
+def read_many(meter_ids: Collection[int], start: datetime, end: datetime) -> dict[int, IntervalSeries]:
+    """As `read`, by meter id and in one query. A meter with no block there is left out."""
+    blocks = ReadingBlock.objects.filter(meter__in=meter_ids, day__range=_days_around(start, end)).order_by(
+        "pk"
+    )
+    layers = defaultdict(list)
+    for meter_id, *row in blocks.values_list("meter", "day", "first_minute", "minutes", "values"):
+        layers[meter_id].append(_series(*row))
+    return {pk: IntervalSeries.overlay(own).overlapping(start, end) for pk, own in layers.items()}
+
+
+def _days_around(start: datetime, end: datetime) -> list[date]:
+    return [
+        moment.astimezone(UTC).date() for moment in (start - 2 * _LONGEST_READING, end + _LONGEST_READING)
+    ]
 
 
 def write(meter: Meter, readings: IntervalSeries, batch: Import | None) -> None:

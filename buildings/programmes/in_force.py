@@ -41,7 +41,8 @@ def terms_numbered(programme: Programme, number: int) -> Terms:
 
 def calendar_of(programme: Programme) -> Calendar:
     """Return the clock and holidays of its windows, nominations and events: its own zone, or most buildings'."""
-    buildings = Building.objects.filter(resources__programme=programme, resources__retired_at=None).distinct()
+    buildings = Building.objects.filter(resources__programme=programme, resources__retired_at=None)
+    buildings = buildings.only("timezone", "country", "subdivision").order_by().distinct()
     return (
         main_calendar(buildings, programme.timezone) if buildings else Calendar(programme.timezone or "UTC")
     )

@@ -1,8 +1,9 @@
 """The appliances' resource: what the flexible ones can give together, from forecasts or from readings."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -24,9 +25,19 @@ _NAMED = 5
 class Fleet:
     """A building's flexible appliances as they stand."""
 
-    def __init__(self, building: Building, resource: Resource) -> None:
+    def __init__(
+        self, building: Building, resource: Resource, appliances: list[Appliance] | None = None
+    ) -> None:
         self.resource, self._timezone = resource, building.timezone
-        self._appliances = list(building.appliances.flexible().select_related("meter__last_check"))
+        self._appliances = _flexible_in([building.pk]) if appliances is None else appliances
+
+    @classmethod
+    def of_each(cls, resources: Sequence[Resource]) -> dict[int, Self]:
+        """Return them by resource id, in one query."""
+        by_building = defaultdict(list)
+        for appliance in _flexible_in([each.building_id for each in resources]):
+            by_building[appliance.building_id].append(appliance)
+        return {each.pk: cls(each.building, each, by_building[each.building_id]) for each in resources}
 
     def outcomes_kw(self, offered: "Offered", grid: Grid) -> Floats:
         """Return the rows of `joint_outcomes_kw`."""
@@ -86,6 +97,12 @@ def caveat_of(offered: "Offered") -> str:
     if count := sum(forecast.fallback is not None for forecast in offered.forecasts.values()):
         sentences.append(f"Persistence serves for {count} of the {len(offered.forecasts)} that count.")
     return " ".join(sentences)
+
+
+def _flexible_in(building_ids: list[int]) -> list[Appliance]:
+    return list(
+        Appliance.objects.filter(building__in=building_ids).flexible().select_related("meter__last_check")
+    )
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -1,12 +1,13 @@
 """What sets off planning, pooling, monitoring and outlooks."""
 
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.db.models import Max, Q
 
 from buildings.jobs.models import Job
-from buildings.jobs.queue import enqueue
+from buildings.jobs.queue import enqueue, enqueue_many
 from buildings.metering.models import LOAD_KINDS, Meter
 from buildings.portfolio.models import Building
 from buildings.schedules.models import Outlook, Schedule
@@ -25,9 +26,18 @@ def request_plan(building: Building, now: datetime) -> None:
 
 
 def request_monitoring(building: Building, since: datetime, now: datetime) -> None:
+    enqueue(MONITOR, now=now, building=building, arguments=_monitored_from(since))
+
+
+def request_rework(changed_since: Mapping[int, datetime], now: datetime) -> None:
+    """Monitor and plan again each building, by id, whose past has changed from that moment on."""
+    enqueue_many(MONITOR, [(pk, _monitored_from(since)) for pk, since in changed_since.items()], now=now)
+    enqueue_many(PLAN, [(pk, {}) for pk in changed_since], now=now)
+
+
+def _monitored_from(since: datetime) -> dict[str, str]:
     # Rounding lets a burst of live readings share one job.
-    hour = since.replace(minute=0, second=0, microsecond=0)
-    enqueue(MONITOR, now=now, building=building, arguments={"since": hour.isoformat()})
+    return {"since": since.replace(minute=0, second=0, microsecond=0).isoformat()}
 
 
 def on_readings_changed(building: Building, since: datetime, now: datetime, **_: Any) -> None:

@@ -77,7 +77,7 @@ def on_enrolment_changed(instance: Enrolment, **_: Any) -> None:
     )
 
 
-def note_event_changed(event: Event, now: datetime) -> None:
+def note_event_changed(event: Event, now: datetime, call_ids: list[int] | None = None) -> None:
     starts = list(event.settlements.values_list("start", flat=True))
     entry = event.log.filter(made_at=now).select_related("made_by").last()
     detail = f"{entry.text} ({entry.made_by or 'Flexdesk'})" if entry else ""
@@ -85,7 +85,7 @@ def note_event_changed(event: Event, now: datetime) -> None:
     if starts or event.recovery_end <= now:
         _note([(event.pk, event.programme_id)], cause(f"The event {what}", detail=detail))
     # Its day is now an event day, or no longer one, for the baselines of later events.
-    later = _events_of(event.calls.values("building")).filter(
+    later = _events_of(Call.objects.all().touched(event, call_ids).values("building")).filter(
         settlements__measured_until__gt=min([event.ramp_start, *starts])
     )
     note_events(later.exclude(pk=event.pk), cause(f"The other event {what}", detail=detail))

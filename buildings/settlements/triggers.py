@@ -58,7 +58,7 @@ def request_due(now: datetime) -> None:
             enqueue(STATE, now=now, arguments=arguments)
 
 
-def on_event_changed(event: Event, now: datetime, **_: Any) -> None:
-    note_event_changed(event, now)
+def on_event_changed(event: Event, now: datetime, call_ids: list[int] | None = None, **_: Any) -> None:
+    note_event_changed(event, now, call_ids)
     if Change.objects.filter(programme=event.programme_id).exists():
         request_due(now)

@@ -60,10 +60,12 @@ def save_settlement(draft: Draft) -> None:
 def _renew_live_view(draft: Draft) -> None:
     """It follows only readings, so a closure or an earlier event would leave it at odds with the report."""
     paid_on = {each.building_id: each.baseline for each in draft.deliveries}
-    for call in draft.settlement.event.calls.exclude(baseline=None).select_related("baseline", "building"):
+    calls, outdated = draft.settlement.event.calls, []
+    for call in calls.exclude(baseline=None).select_related("baseline"):
         live, paid = call.baseline, paid_on.get(call.building_id)
         if live and paid and not _is_same(live.kw, paid.kw):
-            request_tracking(call, draft.settlement.made_at)
+            outdated.append(call.pk)
+    request_tracking(calls.filter(pk__in=outdated), draft.settlement.made_at)
 
 
 def _is_same(first_kw: Floats, second_kw: Floats) -> bool:

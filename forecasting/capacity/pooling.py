@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import Self
 
@@ -162,6 +163,7 @@ def added_margins_kw(joining: Pool, earlier: Pool) -> Floats:
     return np.where(shared, np.clip(part, 0, 1), 1) * alone_kw
 
 
+@lru_cache(maxsize=64)  # An event makes a pool for each building, all on one grid.
 def _days_of(grid: Grid, calendar: Calendar) -> list[tuple[slice, Flags]]:
     """Return each local day's intervals, and which of the days before it are working days if it is."""
     days = wall_minutes(grid.start_minutes, calendar.timezone) // MINUTES_PER_DAY

@@ -8,8 +8,9 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from buildings.events import calls
-from buildings.events.candidates import ROTATION_PERIOD, Candidate, field_of
+from buildings.events.candidates import Candidate, field_of
 from buildings.events.models import Call, Event
+from buildings.events.obstacles import ROTATION_PERIOD
 from buildings.events.wording import period_text
 from buildings.portfolio.access import may_operate
 from portal.forms.events import ReasonForm

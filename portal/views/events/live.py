@@ -33,11 +33,7 @@ from portal.views.events.verdicts import phases_of, verdict_on_event
 @require_safe
 def event_page(request: HttpRequest, pk: int) -> HttpResponse:
     event, is_staff = event_or_404(request, pk), may_operate(request.user)
-    calls = (
-        visible_calls(request.user)
-        .filter(event=event)
-        .select_related("building", "baseline", "best_estimate")
-    )
+    calls = visible_calls(request.user).filter(event=event).with_delivery()
     context = _context(request, event, list(calls), is_whole=is_staff)
     return page(request, "events/event.html", context)
 
@@ -112,7 +108,9 @@ def _call_table(
         is_proposed = call.state == Call.State.PROPOSED
         return not is_proposed, not call.takes_part, response(call) != "short", call.building.name
 
-    buttons = {call: _buttons(call, now, is_staff=is_staff) for call in calls}
+    def buttons(call: Call) -> str:
+        return _buttons(call, now, is_staff=is_staff)
+
     has_begun = any(map(response, calls))
     columns = [
         Column("", "site", lambda call: call.building.site),
@@ -131,7 +129,7 @@ def _call_table(
             response,
             lambda call: response(call) and cells.badge(response(call)),
         ),
-        Column("Change" if any(buttons.values()) else "", "", show=buttons.get),
+        Column("Change" if any(map(buttons, calls)) else "", "", show=buttons),
     ]
     return Table(
         "calls", "Buildings", columns, sorted(calls, key=order), "No building is proposed or called."

@@ -71,6 +71,8 @@ class Alert(models.Model):
         ]
 
     def __str__(self) -> str:
+        if self.subject:  # Its summary says which.
+            return self.get_kind_display()
         return f"{self.get_kind_display()} at {self.building or 'the portfolio'}"
 
     def status_at(self, now: datetime) -> Status:

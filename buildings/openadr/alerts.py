@@ -38,6 +38,16 @@ def resolve_orphans(now: datetime) -> None:
         reconcile(None, Alert.Kind.REFUSED_EVENT, [], now=now, subject=subject)
 
 
+def source_of(alert: Alert) -> Connection | ReceivedEvent | None:
+    """Return what one of these alerts is about, if that still exists."""
+    key = alert.subject.rpartition(" ")[2]
+    if alert.kind == Alert.Kind.SILENT_CONNECTION:
+        return Connection.objects.filter(pk=int(key or 0)).first()
+    if alert.kind == Alert.Kind.REFUSED_EVENT:
+        return ReceivedEvent.objects.filter(pk=int(key or 0)).first()
+    return None
+
+
 def _open_subjects(kind: Alert.Kind) -> set[str]:
     return set(Alert.objects.unresolved().filter(kind=kind).values_list("subject", flat=True))
 

@@ -1,9 +1,9 @@
 """Bringing our events and prices in line with what a connection has received. Doing it again changes nothing."""
 
 import logging
-import math
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 
 from django.db import OperationalError, transaction
 
@@ -29,10 +29,9 @@ class _Claim:
     load: list[Period] = field(default_factory=list)
     prices: dict[Tariff, list[Period]] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def rank(self) -> float:
-        priority = self.received.incoming.priority
-        return math.inf if priority is None else priority
+        return self.received.incoming.rank
 
 
 def lock(connection: Connection) -> None:
@@ -64,7 +63,14 @@ def _try(claim: _Claim, claims: list[_Claim], now: datetime) -> tuple[str, str]:
         raise
     except Exception as error:
         logger.exception("Could not follow the received event %s", claim.received.pk)
-        return Outcome.REFUSED, f"Flexdesk failed on it ({type(error).__name__}). See the log."
+        return _failure(claim, f"Flexdesk failed on it ({type(error).__name__}). See the log.", now)
+
+
+def _failure(claim: _Claim, reason: str, now: datetime) -> tuple[str, str]:
+    """What an earlier version brought stands, so we do not opt out of that."""
+    standing = claim.received.events.filter(cancelled_at=None, end__gt=now)
+    claim.load = list(standing.values_list("start", "end"))
+    return Outcome.PARTLY_TAKEN if claim.load else Outcome.REFUSED, reason
 
 
 def _act(claim: _Claim, claims: list[_Claim], now: datetime) -> tuple[str, str]:
@@ -75,7 +81,7 @@ def _act(claim: _Claim, claims: list[_Claim], now: datetime) -> tuple[str, str]:
         pricing.lay(received, {}, now)
         return (Outcome.CANCELLED, "") if incoming.is_cancelled else (Outcome.DECLINED, reason)
     if incoming.fault:
-        return Outcome.REFUSED, f"It cannot be read. {fit_to_show(incoming.fault)}"
+        return _failure(claim, f"It cannot be read. {fit_to_show(incoming.fault)}", now)
     higher = [each for each in claims if each.rank < claim.rank]
     lower = [each.received for each in claims if each.rank > claim.rank and reach.meets(each.reach)]
     outranked = [period for each in higher if reach.meets(each.reach) for period in each.load]
@@ -110,6 +116,7 @@ def _take_prices(claim: _Claim, higher: list[_Claim], now: datetime, *, is_all: 
             problems.append(obstacle)
         else:
             outranked = [period for each in higher for period in each.prices.get(tariff, [])]
+            outranked += pricing.outranked_in_the_past(claim.received, tariff, prices[0].start)
             by_tariff[tariff] = timeline.without(prices, outranked)
             claim.prices[tariff] = [timeline.period_of(group) for group in timeline.unbroken(prices)]
     if prices and is_all and not claim.reach.tariffs and not _is_over(claim.received, now):

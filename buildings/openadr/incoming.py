@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from enum import StrEnum
@@ -52,6 +53,10 @@ class IncomingEvent:
     # These two do not make an event differ from its last version.
     issued_at: datetime | None = field(default=None, compare=False)  # By the server's clock.
     original: Any = field(default=None, compare=False)  # As it came, to be shown.
+
+    @property
+    def rank(self) -> float:
+        return math.inf if self.priority is None else self.priority
 
     @property
     def digest(self) -> str:

@@ -11,7 +11,7 @@ from buildings.openadr.models import ReceivedEvent
 from buildings.openadr.timeline import Stretch
 from buildings.tariffs import service
 from buildings.tariffs.models import LARGEST_PRICE_PER_KWH, PriceFile, Tariff
-from forecasting.series.grid import Period, to_minute
+from forecasting.series.grid import Period, from_minute, to_minute
 from forecasting.series.intervals import IntervalSeries
 
 _DAY = timedelta(days=1)
@@ -38,6 +38,18 @@ def obstacle_to(prices: list[Stretch], tariff: Tariff) -> str:
     if not all(abs(float(each.payload.value)) <= LARGEST_PRICE_PER_KWH for each in prices):
         return "One of its prices is too large to be a price per kWh."
     return ""
+
+
+def outranked_in_the_past(received: ReceivedEvent, tariff: Tariff, since: datetime) -> list[Period]:
+    """An event of higher priority keeps the times that it has priced, even once it is over."""
+    closed = received.connection.received.filter(is_closed=True, price_files__end__gt=since)
+    higher = [each for each in closed.distinct() if each.incoming.rank < received.incoming.rank]
+    return [
+        (from_minute(start), from_minute(start + minutes))
+        for each in higher
+        for file in each.price_files.filter(tariff=tariff)
+        for start, minutes in zip(file.start_minutes.astype(int), file.minutes.astype(int), strict=True)
+    ]
 
 
 def lay(received: ReceivedEvent, by_tariff: dict[Tariff, list[Stretch]], now: datetime) -> None:

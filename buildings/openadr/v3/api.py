@@ -33,7 +33,7 @@ class Refused(CallFailed):
 
 
 class NoToken(CallFailed):
-    """So the call itself was never made."""
+    """Never a Refused, so that a 404 from the token address is not taken for the call's own."""
 
 
 @dataclass

@@ -55,8 +55,12 @@ class Poller:
             with suppress(Refused):
                 self._discover_granted_targets()
         units, programmes = dict(self.connection.memory.get("units", {})), {}
-        with suppress(Refused):
+        try:
             programmes = self._targeted("/programs").by_id
+        except Refused as refusal:
+            if refusal.status >= 500:  # It is asked again with the next poll.
+                self._discovered_at = None
+                return 0
         for key, each in programmes.items():
             remote = contact.discover_programme(self.connection, key, str(each.get("programName") or ""))
             with suppress(Unreadable):
@@ -94,10 +98,12 @@ class Poller:
             before = self.connection.received.filter(key=contact.storable(event["id"])).first()
             units = self.connection.memory.get("units", {}).get(str(event.get("programID")), {})
             arrived_at = (before and before.incoming.arrived_at) or now
-            self._store(
-                reading.read(event, ven_name=self.connection.ven_name, units=units, arrived_at=arrived_at),
-                now,
+            incoming = reading.read(
+                event, ven_name=self.connection.ven_name, units=units, arrived_at=arrived_at
             )
+            if incoming.is_cancelled and before:  # Its old times say what is still to be reported.
+                incoming = replace(before.incoming, is_cancelled=True, fault="")
+            self._store(incoming, now)
         except OperationalError:
             raise
         except Exception:

@@ -261,3 +261,19 @@ def test_prices_feed_the_tariff_follow_changes_and_keep_their_past(connection, o
     prices(1, 2, key="for ever", repeats=True, now=START)
     follow(connection, START + 8 * DAY)
     assert paid() == paid(START + 15 * DAY) == [1, 2, 1, 2]
+
+
+def test_a_price_of_higher_priority_keeps_its_time_once_it_is_over(connection, offices):
+    save_tariff(offices[0], tariff := Tariff(name="Dynamic", currency="GBP"), [], now=NOW)
+    connection.programmes.update(tariff=tariff)
+    receive(connection, hourly(9, signal=Signal.PRICE, key="urgent", priority=0), NOW)
+    receive(connection, hourly(1, 2, signal=Signal.PRICE), NOW)
+    follow(connection, START + HOUR)
+    follow(connection, START + HOUR + MINUTE)
+    assert prices_per_kwh(offices[0], Grid(START, 60, 2)).tolist() == [9, 2]
+
+
+def test_an_unreadable_change_leaves_our_event_and_our_answer_standing(connection):
+    receive(connection, hourly(1), NOW)
+    assert receive(connection, hourly(fault="It is torn."), NOW).opts_in
+    assert (ours(), open_alerts()) == ([(0, 1, 80)], ["It cannot be read. It is torn."])

@@ -4,10 +4,12 @@ from threading import Event
 from types import SimpleNamespace
 
 import pytest
+from django.urls import reverse
 
 from buildings.alerts.models import Alert
 from buildings.jobs.queue import enqueue
 from buildings.openadr import connections, contact, running
+from buildings.openadr.alerts import alert_on_silence
 from buildings.openadr.models import Connection
 from tests.buildings.openadr.v3.desk import MINUTE, connect
 from tests.factories import NOW, run_jobs
@@ -88,3 +90,13 @@ def test_the_log_keeps_only_its_latest_entries(db, monkeypatch):
     for number in range(5):
         contact.log(connection, str(number), NOW)
     assert [each.text for each in connection.log.all()] == ["4", "3", "2"]
+
+
+def test_the_alerts_page_leads_an_admin_to_the_connection(client, admin, staff):
+    link = reverse("admin-connection", args=[connect(URL).pk])
+    alert_on_silence(NOW + 10 * MINUTE)
+    for user in (admin, staff):
+        client.force_login(user)
+        page = client.get(reverse("alert", args=[Alert.objects.get().pk])).text
+        assert "Nothing has been heard from Utility" in page
+        assert (f'href="{link}"' in page) == (user == admin)

@@ -22,6 +22,12 @@ def published(folder):
     """Return a validator of requests, and the schemas of report payloads, which only 3.1 publishes."""
     document = yaml.load((folder / "openadr3.yaml").read_text(), yaml.CSafeLoader)
     document["servers"] = [{"url": f"http://server{BASE}"}]
+    # The validator warns of each OAuth scheme, and every call accepts a bearer token too.
+    for operation in (each for path in document["paths"].values() for each in path.values()):
+        if "security" in operation:
+            operation["security"] = [
+                each for each in operation["security"] if "oAuth2ClientCredentials" not in each
+            ]
     payloads = folder.parent / "3.1.0/enumerations/report-payloads.schema.yaml"
     definitions = yaml.load(payloads.read_text(), yaml.CSafeLoader)["definitions"]
     return V30RequestValidator(SchemaPath.from_dict(document)), definitions

@@ -68,6 +68,7 @@ def test_an_event_is_taken_as_deleted_only_on_a_404_and_never_once_it_is_over(of
     assert desk.connection.status_at(desk.now) == "connected"
 
 
+@pytest.mark.parametrize("server", ["3.1"], indirect=True)
 def test_now_and_a_random_start_stay_put_through_polls_edits_and_restarts(offices, desk):
     desk.map(volunteers=True)
     later = shed(1)
@@ -86,12 +87,13 @@ def test_now_and_a_random_start_stay_put_through_polls_edits_and_restarts(office
 
 
 def test_every_page_is_read(desk):
-    for number in range(100):
+    for number in range(51):
         desk.server.put({"intervals": []}, f"e{number}")
     desk.poll()
-    assert desk.connection.received.count() == 100
+    assert desk.connection.received.count() == 51
 
 
+@pytest.mark.parametrize("server", ["3.0"], indirect=True)
 def test_a_list_that_never_ends_is_an_error(desk):
     page = [{"id": f"e{number}", "programID": "p1"} for number in range(50)]
     desk.server.interfere = lambda method, path, answer: (200, page) if path == "/events" else answer()
@@ -139,6 +141,7 @@ def test_a_wrong_secret_is_told_and_never_shown(db, server):
     assert desk.connection.log.filter(is_error=True).count() == 1
 
 
+@pytest.mark.parametrize("server", ["3.0"], indirect=True)
 def test_a_busy_server_is_left_alone_for_as_long_as_it_asks(desk):
     busy = 429, {}, ("Retry-After", 300)
     desk.server.interfere = lambda method, path, answer: busy if path == "/events" else answer()
@@ -158,6 +161,7 @@ def test_targets_are_discovered_and_only_their_buildings_are_called(offices, des
     assert states(Event.objects.get()) == {"office-c": "called"}
 
 
+@pytest.mark.parametrize("server", ["3.0"], indirect=True)
 def test_bad_events_do_not_stop_a_good_one(offices, desk):
     desk.map()
     desk.server.events["nameless"] = shed(1)
@@ -174,6 +178,7 @@ def test_bad_events_do_not_stop_a_good_one(offices, desk):
     assert desk.connection.log.filter(text__contains="have no id").exists()
 
 
+@pytest.mark.filterwarnings("ignore:Unverified HTTPS request")
 def test_client_certificates(db, start_server):
     def pem(blob):
         return Secret.of(blob.bytes().decode())

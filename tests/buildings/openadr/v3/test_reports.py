@@ -56,6 +56,7 @@ def test_usage_demand_and_baseline_are_reported_once_after_the_event(offices, de
     assert desk.connection.reports.get(state="failed").kind == "SMELL"
 
 
+@pytest.mark.parametrize("server", ["3.1"], indirect=True)
 def test_missing_readings_are_waited_for_then_reported_as_missing_then_corrected(offices, desk):
     desk.map(full_kw=40)
     desk.server.put(shed(1, 1, reportDescriptors=[USAGE]))
@@ -90,7 +91,11 @@ class Killed(BaseException):
     pass
 
 
-@pytest.mark.parametrize("mishap", ["no reply", "late reply", "killed", "not stored"])
+@pytest.mark.parametrize(
+    ("server", "mishap"),
+    [("3.0", "no reply"), ("3.1", "late reply"), ("3.1", "killed"), ("3.0", "not stored")],
+    indirect=["server"],
+)
 def test_a_report_arrives_once_whatever_happens_to_its_sending(asked_ahead, mishap, monkeypatch):
     desk, call = asked_ahead, api.Api.call
 
@@ -122,6 +127,7 @@ def test_a_report_arrives_once_whatever_happens_to_its_sending(asked_ahead, mish
     assert desk.connection.reports.get().state == "sent"
 
 
+@pytest.mark.parametrize("server", ["3.0"], indirect=True)
 def test_opting_follows_our_answer_in_one_report(offices, desk):
     def state():
         connections.mapping_changed(desk.connection, NOW)

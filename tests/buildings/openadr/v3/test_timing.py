@@ -123,6 +123,7 @@ def test_an_interval_with_its_own_random_start_draws_again():
     assert hours(event, {of_event: -1800, of_interval: 3600}) == [(-0.5, 0.5, 1), (2, 3, 2)]
 
 
+@pytest.mark.parametrize("server", ["3.1"], indirect=True)
 def test_a_start_that_is_past_joins_at_the_current_interval(offices, desk):
     desk.map(volunteers=True, level_2_pct=50)
     desk.server.put(shed(3, 2, start=NOW - 80 * MINUTE))

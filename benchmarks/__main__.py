@@ -6,6 +6,7 @@ from argparse import ArgumentParser
 from benchmarks.advisor import suite as advisor
 from benchmarks.appliances import suite as appliances
 from benchmarks.baselines import suite as baselines
+from benchmarks.dispatch import suite as dispatch
 from benchmarks.errors import BenchmarkError
 from benchmarks.figures import figures_json, figures_table
 from benchmarks.forecast import suite as forecast
@@ -19,6 +20,7 @@ BENCHMARKS = {
     "nominations": nominations,
     "advisor": advisor,
     "appliances": appliances,
+    "dispatch": dispatch,
 }
 
 

@@ -1,0 +1,1 @@
+"""An event for a thousand buildings, on a running site."""

@@ -4,13 +4,14 @@ import os
 import smtplib
 import ssl
 from contextlib import closing, suppress
-from email.utils import format_datetime, formataddr
+from email import policy
+from email.message import EmailMessage
+from email.utils import formataddr
 from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from django.core.mail import EmailMultiAlternatives
 from django.core.mail.message import sanitize_address
 from django.template import Context, Engine
 
@@ -26,32 +27,24 @@ _REPLY_LINES = 200  # smtplib limits the length of each.
 _Security = NotificationSettings.Security
 
 
-def compose(message: Message, settings: NotificationSettings) -> EmailMultiAlternatives:
-    letter = letter_of(message, with_answer_links=True)
-    domain = _ascii(settings.mail_from).rpartition("@")[2] if settings.mail_from else "localhost"
-    email = EmailMultiAlternatives(
-        subject=letter.subject.replace(
-            "=?", "= ?"
-        ),  # Or a mail program would decode a name as an encoded word.
-        from_email=formataddr(("Flexdesk", _ascii(settings.mail_from))) if settings.mail_from else None,
-        to=[message.address],
-        headers={
-            "Message-ID": f"<{message.key}@{domain}>",
-            "Date": format_datetime(message.queued_at),
-            "Auto-Submitted": "auto-generated",
-        },
-    )
+def compose(message: Message, settings: NotificationSettings) -> EmailMessage:
+    letter, sender = letter_of(message, with_answer_links=True), _ascii(settings.mail_from)
+    email = EmailMessage(policy.SMTP.clone(cte_type="7bit"))
+    email["Subject"] = letter.subject.replace("=?", "= ?")  # Or a name could pass for an encoded word.
+    email["From"], email["To"] = formataddr(("Flexdesk", sender)), _ascii(message.address)
+    email["Message-ID"] = f"<{message.key}@{sender.rpartition('@')[2]}>"
+    email["Date"], email["Auto-Submitted"] = message.queued_at, "auto-generated"
     if message.kind == Message.Kind.PRIVATE:
-        email.body = message.private_text.reveal()
+        email.set_content(message.private_text.reveal())
         return email
     context = {"letter": letter, "site": settings.site_address, "own_path": paths.OWN}
-    email.body = _engine().get_template("letter.txt").render(Context(context, autoescape=False))
-    email.attach_alternative(_engine().get_template("letter.html").render(Context(context)), "text/html")
+    email.set_content(_engine().get_template("letter.txt").render(Context(context, autoescape=False)))
+    email.add_alternative(_engine().get_template("letter.html").render(Context(context)), subtype="html")
     return email
 
 
 def send(message: Message, settings: NotificationSettings) -> str:
-    content = compose(message, settings).message().as_bytes(linesep="\r\n")
+    content = compose(message, settings).as_bytes()
     password = settings.mail_password.reveal()
     try:
         with guarded(LIMIT_SECONDS), closing(_connect(settings)) as server:

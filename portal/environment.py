@@ -22,6 +22,13 @@ def positive_seconds(variable: str, default: float) -> float:
     return seconds
 
 
+def positive_count(variable: str, default: int) -> int:
+    text = os.environ.get(variable) or str(default)
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) > 0):
+        raise ImproperlyConfigured(f"{variable} must be a whole number from 1 to 999999999, not {text!r}.")
+    return int(text)
+
+
 def networks(variable: str) -> list[IPv4Network | IPv6Network]:
     entries = [entry.strip() for entry in os.environ.get(variable, "").split(",")]
     try:

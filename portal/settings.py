@@ -6,7 +6,7 @@ from typing import Any
 import environ
 from django.utils.functional import lazy
 
-from portal.environment import database_at, networks, positive_seconds
+from portal.environment import database_at, networks, positive_count, positive_seconds
 from portal.home import forget_real_installation, home_path, is_demo, secret_key
 
 env = environ.Env()
@@ -53,10 +53,12 @@ INSTALLED_APPS = [
     "django_htmx",
     "rest_framework",
     "drf_spectacular",
+    "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.api.errors.api_error_middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -123,26 +125,25 @@ WHITENOISE_USE_FINDERS = True  # Static files are served from their packages, wi
 # API
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20_000_000
+API_REQUESTS_PER_MINUTE = positive_count("FLEXDESK_API_REQUESTS_PER_MINUTE", 6000)
+API_GUESSES_PER_MINUTE = positive_count("FLEXDESK_API_GUESSES_PER_MINUTE", 60)
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["portal.api.authentication.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "portal.api.paging.Paging",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "portal.api.schema.ApiSchema",
     "EXCEPTION_HANDLER": "portal.api.errors.answer_error",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Flexdesk",
     "VERSION": "1",
-    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+    "DESCRIPTION": "Power is mean kW, an interval is named by its start, and an unknown figure is null.",
     "COMPONENT_SPLIT_REQUEST": True,
-    "ENUM_NAME_OVERRIDES": {
-        "AlertKind": "buildings.alerts.models.Alert.Kind",
-        "AlertStatus": "buildings.alerts.models.Alert.Status",
-        "EventKind": "buildings.events.models.Event.Kind",
-        "EventStatus": "buildings.events.models.Event.Status",
-    },
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SORT_OPERATIONS": False,
+    "POSTPROCESSING_HOOKS": [],  # Choices stay in their fields, and need no names of their own.
 }
 
 # Work

@@ -6,7 +6,7 @@ from typing import TypeVar
 from django.contrib.auth.models import AnonymousUser
 from django.db.models import Model, QuerySet
 
-from buildings.portfolio.models import Building, Role, User
+from buildings.portfolio.models import Building, Programme, Resource, Role, User
 
 Visitor = User | AnonymousUser
 Row = TypeVar("Row", bound=Model)
@@ -49,6 +49,12 @@ def viewers_of(building_ids: Collection[int]) -> dict[int, set[int] | None]:
     for user_id, building_id in owners.values_list("pk", "buildings"):
         owned.setdefault(user_id, set()).add(building_id)
     return {**owned, **dict.fromkeys(operators().values_list("pk", flat=True))}
+
+
+def visible_programmes(user: Visitor) -> QuerySet[Programme]:
+    if may_operate(user):
+        return Programme.objects.all()
+    return Programme.objects.filter(pk__in=visible(Resource.objects.all(), user).values("programme"))
 
 
 def sees_all(user: Visitor, buildings: QuerySet[Building]) -> bool:

@@ -3,19 +3,22 @@
 import hashlib
 import secrets
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from buildings.errors import InputError
+from buildings.portfolio.access import visible_buildings
 from buildings.portfolio.models import ApiToken, Building, Role, User
+
+_USE_NOTED_EVERY = timedelta(minutes=15)  # Not at each request, or every read would be a write.
 
 
 @transaction.atomic
-def add_user(username: str, *, role: str, password: str, sites: Sequence[str] = ()) -> User:
-    user = User(username=username, role=role)
+def add_user(username: str, *, role: str, password: str, sites: Sequence[str] = (), email: str = "") -> User:
+    user = User(username=username, role=role, email=email)
     user.set_password(password)
     if User.objects.filter(username=user.normalize_username(username)).exists():
         raise InputError(f"There is already a user named {username!r}. Choose another name.")
@@ -36,17 +39,48 @@ def add_user(username: str, *, role: str, password: str, sites: Sequence[str] = 
     return user
 
 
-def issue_token(user: User, *, now: datetime, name: str = "") -> str:
+def issue_token(
+    user: User,
+    *,
+    now: datetime,
+    name: str = "",
+    scope: str = ApiToken.Scope.FULL,
+    building: Building | None = None,
+    expires_at: datetime | None = None,
+) -> str:
     """Return a new token. It cannot be read again."""
-    token = f"fd_{secrets.token_hex(24)}"
-    ApiToken.objects.create(user=user, name=name, prefix=token[:9], digest=_digest(token), created_at=now)
-    return token
+    if (scope == ApiToken.Scope.READINGS) != (building is not None):
+        raise InputError("A token that only sends readings needs a building, and no other takes one.")
+    if building and not visible_buildings(user).filter(pk=building.pk).exists():
+        raise InputError(f"{building} is not one of the buildings of {user}.")
+    secret = f"fd_{secrets.token_hex(24)}"
+    limits = {"scope": scope, "building": building, "expires_at": expires_at}
+    user.tokens.create(name=name, prefix=secret[:9], digest=_digest(secret), created_at=now, **limits)
+    return secret
 
 
-def user_with_token(token: str) -> User | None:
-    return User.objects.filter(tokens__digest=_digest(token), is_active=True).first()
+def find_token(secret: str) -> ApiToken | None:
+    """Return it even if it no longer works: `refusal_of` says whether it does."""
+    return ApiToken.objects.select_related("user", "building").filter(digest=_digest(secret)).first()
 
 
-def _digest(token: str) -> str:
+def refusal_of(token: ApiToken, now: datetime) -> str:
+    if token.revoked_at:
+        return "This token has been revoked."
+    if token.has_expired(now):
+        return "This token has expired. Make a new one."
+    return "" if token.user.is_active else "This token's person has been disabled."
+
+
+def note_use(token: ApiToken, address: str, now: datetime) -> None:
+    if token.used_at is None or token.used_at + _USE_NOTED_EVERY <= now:
+        ApiToken.objects.filter(pk=token.pk).update(used_at=now, used_from=address)
+
+
+def revoke_token(token: ApiToken, *, now: datetime) -> None:
+    ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=now)
+
+
+def _digest(secret: str) -> str:
     # A fast hash is enough for 192 random bits.
-    return hashlib.sha256(token.encode()).hexdigest()
+    return hashlib.sha256(secret.encode()).hexdigest()

@@ -2,24 +2,22 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from buildings.advice.current import current_at
 from buildings.advice.figures import Figures
 from buildings.advice.models import Plan
-from buildings.portfolio.access import visible_buildings
+from portal.api.base import ApiView
 
 
 class SetPointSerializer(serializers.Serializer):
     control = serializers.CharField(help_text="Its column, as in readings.")
     name = serializers.CharField()
-    unit = serializers.CharField()
+    unit = serializers.CharField(allow_blank=True)
     value = serializers.FloatField()
     usual = serializers.FloatField()
 
@@ -61,11 +59,11 @@ class AdviceSerializer(serializers.Serializer):
     simulated = serializers.BooleanField()
 
 
-class BuildingAdvice(APIView):
+class BuildingAdvice(ApiView):
     @extend_schema(responses=AdviceSerializer)
     def get(self, request: Request, site: str) -> Response:
         """The set points to apply now, and the plan that follows them. Flexdesk itself switches nothing."""
-        building = get_object_or_404(visible_buildings(request.user), site=site)
+        building = self.building()
         now, zone = timezone.now(), ZoneInfo(building.timezone)
         current, columns = current_at(building, now), dict(building.controls.values_list("pk", "column"))
         plan = current.plan

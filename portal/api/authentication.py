@@ -1,23 +1,62 @@
-from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework.authentication import TokenAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+"""Who is calling, and whether they have called too often."""
 
-from buildings.portfolio.models import User
-from buildings.portfolio.people import user_with_token
+from datetime import datetime
+from ipaddress import ip_network
+
+from django.conf import settings
+from django.utils import timezone
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.request import Request
+
+from buildings.portfolio.models import ApiToken, User
+from buildings.portfolio.people import find_token, note_use, refusal_of
+from portal.api import rates
+from portal.api.errors import ApiError
+
+_limiter = rates.Limiter()
 
 
-class BearerAuthentication(TokenAuthentication):
-    keyword = "Bearer"
+class BearerAuthentication(BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, ApiToken]:
+        scheme, _, secret = request.headers.get("Authorization", "").strip().partition(" ")
+        if scheme.lower() != "bearer":
+            raise ApiError("unauthenticated", "Send a token, in the header `Authorization: Bearer TOKEN`.")
+        now, address = timezone.now(), _address_of(request)
+        token = _token(secret.strip(), address, now)
+        if refusal := refusal_of(token, now):
+            raise ApiError("unauthenticated", refusal)
+        limit = settings.API_REQUESTS_PER_MINUTE
+        if not _limiter.admits(f"token {token.pk} {token.prefix}", limit, now):
+            detail = f"A token may make {limit:,} requests a minute. Wait for the next."
+            raise ApiError("rate_limited", detail, wait_seconds=rates.seconds_to_wait(now))
+        note_use(token, address, now)
+        return token.user, token
 
-    def authenticate_credentials(self, key: str) -> tuple[User, None]:
-        if user := user_with_token(key):
-            return user, None
-        raise AuthenticationFailed("This token is unknown or has been revoked.")
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
 
 
-class BearerScheme(OpenApiAuthenticationExtension):
-    target_class = BearerAuthentication
-    name = "bearer"
+def _token(secret: str, address: str, now: datetime) -> ApiToken:
+    """Past the limit, even a right guess is refused. Not so a token that is new or is used from that address,
+    or one guesser behind a proxy would shut everyone out."""
+    token, caller = find_token(secret), f"guesses {address}"
+    if token and token.used_from in ("", address):
+        return token
+    if rates.count_of(caller, now) >= settings.API_GUESSES_PER_MINUTE:
+        detail = "Too many unknown tokens have come from this address. Wait for the next minute."
+        raise ApiError("too_many_guesses", detail, wait_seconds=rates.seconds_to_wait(now))
+    if token is None:
+        rates.add_to_count(caller, 1, now)
+        raise ApiError("unauthenticated", "This token is unknown.")
+    return token
 
-    def get_security_definition(self, auto_schema: object) -> dict[str, str]:
-        return {"type": "http", "scheme": "bearer"}
+
+def _address_of(request: Request) -> str:
+    """Forwarding headers are not believed. An IPv6 caller has a whole /64 to choose from."""
+    try:
+        network = ip_network(request.META.get("REMOTE_ADDR", ""))
+    except ValueError:
+        return "unknown"
+    if mapped := getattr(network.network_address, "ipv4_mapped", None):
+        return str(mapped)
+    return str(network.network_address if network.version == 4 else network.supernet(new_prefix=64))

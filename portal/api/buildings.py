@@ -1,37 +1,97 @@
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.generics import ListAPIView, RetrieveAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
 
 from buildings.forecasts.fallback import fallback_detail
-from buildings.portfolio.access import Visitor, visible_buildings
-from buildings.portfolio.models import Building
+from buildings.portfolio.access import visible_buildings
+from buildings.portfolio.models import Building, Resource
+from portal.api import filters
+from portal.api.base import ApiView, DetailView, ListView
+from portal.api.fields import Body, Shape
+from portal.api.forms import valid_form
+from portal.forms.saving import building_form_for, delete_building, save_building
+
+_SETTINGS = [
+    *("name", "timezone", "meter_id", "use", "simulated", "country", "subdivision", "latitude", "longitude"),
+    *("tolerance_kw", "tolerance_pct", "duration_minutes", "silent_after_minutes"),
+]
 
 
-class BuildingSerializer(serializers.ModelSerializer):
-    fallback = serializers.CharField(allow_null=True, read_only=True, help_text="Why persistence is serving.")
-    historic = serializers.BooleanField(source="is_historic", read_only=True)
+class BuildingSerializer(Shape):
+    fallback = serializers.CharField(allow_null=True, help_text="Why persistence is serving.")
+    historic = serializers.BooleanField(source="is_historic")
 
     class Meta:
         model = Building
-        fields = ["site", "name", "timezone", "fallback", "historic", "simulated"]
+        fields = ["site", *_SETTINGS, "fallback", "historic"]
 
 
-def _buildings(user: Visitor) -> QuerySet[Building]:
-    return visible_buildings(user).annotate(fallback=fallback_detail()).order_by("site")
+class NewBuildingSerializer(Body):
+    class Meta:
+        model = Building
+        fields = ["site", *_SETTINGS]
 
 
-class BuildingList(ListAPIView):
-    """The buildings that the caller may see."""
+class BuildingChangeSerializer(Body):
+    read_again = serializers.BooleanField(
+        required=False,
+        help_text="Whether imported files are read again in a new time zone. By default they are.",
+    )
 
-    serializer_class = BuildingSerializer
+    class Meta:
+        model = Building
+        fields = [*_SETTINGS, "read_again"]
 
-    def get_queryset(self) -> QuerySet[Building]:
-        return _buildings(self.request.user)
 
-
-class BuildingDetail(RetrieveAPIView):
+class BuildingView(ApiView):
     serializer_class = BuildingSerializer
     lookup_field = "site"
 
     def get_queryset(self) -> QuerySet[Building]:
-        return _buildings(self.request.user)
+        return visible_buildings(self.request.user).annotate(fallback=fallback_detail()).order_by("site")
+
+
+class Buildings(BuildingView, ListView):
+    """The buildings that the caller may see."""
+
+    filters = {
+        "search": filters.text(
+            lambda text, user: Q(name__icontains=text) | Q(site__icontains=text),
+            "Part of the name or site id.",
+        ),
+        "programme": filters.row_id(
+            lambda pk, user: Q(
+                pk__in=Resource.objects.filter(programme=pk, retired_at=None).values("building")
+            )
+        ),
+        "fallback": filters.flag(Q(fallback__isnull=False)),
+    }
+
+    @extend_schema(request=NewBuildingSerializer, responses={201: BuildingSerializer})
+    def post(self, request: Request) -> Response:
+        """Add a building, with an indicative resource."""
+        form = valid_form(building_form_for(None), self.body(NewBuildingSerializer))
+        save_building(form, by=self.user, now=timezone.now())
+        return self.row(form.instance.pk, 201)
+
+
+class OneBuilding(BuildingView, DetailView):
+    """One building."""
+
+    @extend_schema(request=BuildingChangeSerializer)
+    def patch(self, request: Request, site: str) -> Response:
+        """Change a building. What is left out stays."""
+        building = self.building()
+        given = self.body(BuildingChangeSerializer, partial=True)
+        save_building(
+            valid_form(building_form_for(building), given, building), by=self.user, now=timezone.now()
+        )
+        return self.row(building.pk)
+
+    def delete(self, request: Request, site: str) -> Response:
+        """Delete a building for good. Its readings, forecasts, alerts and schedules go with it."""
+        delete_building(self.building())
+        return Response(status=204)

@@ -1,10 +1,9 @@
-from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from buildings.metering.plant import narrowed_c, pmv_range_c
-from portal.api.base import SeriesView
+from portal.api.base import ComputedListView
 
 
 class ControlSerializer(serializers.Serializer):
@@ -28,20 +27,18 @@ class ZoneSerializer(serializers.Serializer):
     kept_high_c = serializers.FloatField()
 
 
-class Controls(SeriesView):
+class Controls(ComputedListView):
     serializer_class = ControlSerializer
 
-    @extend_schema(responses=ControlSerializer(many=True))
     def get(self, request: Request, site: str) -> Response:
         """What advice may move."""
         controls = list(self.building().controls.all())
         return self.answer([ControlSerializer(controls[row]).data for row in self.page_of(len(controls))])
 
 
-class Zones(SeriesView):
+class Zones(ComputedListView):
     serializer_class = ZoneSerializer
 
-    @extend_schema(responses=ZoneSerializer(many=True))
     def get(self, request: Request, site: str) -> Response:
         """The spaces that advice keeps comfortable."""
         building = self.building()

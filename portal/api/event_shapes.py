@@ -1,8 +1,6 @@
 """What the events API takes and gives."""
 
 import math
-from collections.abc import Mapping
-from datetime import datetime
 from typing import Any
 
 from django.utils import timezone
@@ -12,17 +10,28 @@ from rest_framework import serializers
 from buildings.events.delivery import delivery_of
 from buildings.events.models import Call, Event
 from buildings.portfolio.access import may_operate
+from portal.api.fields import IdField, MomentField, NumberField, Shape, Strict
 
 _FOR_STAFF = "Null for an owner."
 
 
-class CallSerializer(serializers.ModelSerializer):
+class CallSerializer(Shape):
     site = serializers.CharField(source="building.site")
     cut_kw = serializers.SerializerMethodField(help_text="The mean so far, by the programme's baseline.")
 
     class Meta:
         model = Call
-        fields = ["site", "state", "target_kw", "expected_kw", "cut_kw", "reason", "called_at", "answered_at"]
+        fields = [
+            "site",
+            "state",
+            "target_kw",
+            "expected_kw",
+            "cut_kw",
+            "reason",
+            "called_at",
+            "answered_at",
+            "baseline",
+        ]
 
     def get_cut_kw(self, call: Call) -> float | None:
         kw = (
@@ -33,7 +42,7 @@ class CallSerializer(serializers.ModelSerializer):
         return None if math.isnan(kw) else round(kw, 3)
 
 
-class EventSerializer(serializers.ModelSerializer):
+class EventSerializer(Shape):
     programme_name = serializers.CharField(source="programme.name")
     status = serializers.SerializerMethodField()
     recorded = serializers.BooleanField(source="is_recorded", help_text="Entered after it had ended.")
@@ -49,7 +58,7 @@ class EventSerializer(serializers.ModelSerializer):
         ]
         extra_kwargs = {"firm_kw": {"help_text": f"What the buildings give at that confidence. {_FOR_STAFF}"}}
 
-    @extend_schema_field(serializers.ChoiceField(Event.Status.choices))
+    @extend_schema_field(serializers.ChoiceField(Event.Status.values))
     def get_status(self, event: Event) -> str:
         return event.status_at(timezone.now())
 
@@ -59,47 +68,30 @@ class EventSerializer(serializers.ModelSerializer):
         return shown if is_staff else shown | {"target_kw": None, "firm_kw": None}
 
 
-class EventFilter(serializers.Serializer):
-    def get_fields(self) -> dict[str, serializers.Field]:
-        return {
-            "from": serializers.DateField(required=False),
-            "to": serializers.DateField(required=False),
-            "programme": serializers.IntegerField(required=False),
-            "site": serializers.CharField(required=False),
-        }
+@extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string"}]})
+class IdOrNameField(serializers.Field):
+    def to_internal_value(self, data: Any) -> str:
+        return serializers.CharField().run_validation(data)
 
 
-class Strict(serializers.Serializer):
-    """A misspelt field is refused: dropped in silence, it could turn a test into a real event."""
-
-    def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
-            message = f"There is no such field. Use {', '.join(self.fields)}."
-            raise serializers.ValidationError({str(unknown[0])[:50]: [message]})
-        return super().to_internal_value(data)
-
-
-class MomentField(serializers.DateTimeField):
-    def enforce_timezone(self, value: datetime) -> datetime:
-        moment = super().enforce_timezone(value)
-        if value.tzinfo is None and moment.utcoffset() != moment.replace(fold=1).utcoffset():
-            raise serializers.ValidationError("The clocks change then. Give the time with its offset.")
-        return moment
+@extend_schema_field({"oneOf": [{"type": "number", "minimum": 0}, {"type": "string", "nullable": True}]})
+class PriceField(serializers.DecimalField):
+    """Money is given as text, and taken as text or as a number."""
 
 
 class OrderSerializer(Strict):
     start = MomentField(help_text="The reduction deadline.")
     end = MomentField()
-    target_kw = serializers.FloatField(required=False, help_text="By default, what is nominated.")
-    kind = serializers.ChoiceField(Event.Kind.choices, required=False)
+    target_kw = NumberField(required=False, help_text="By default, what is nominated.")
+    kind = serializers.ChoiceField(Event.Kind.values, required=False)
     confidence_pct = serializers.IntegerField(required=False, help_text="From 50 to 99; by default 90.")
     notified_at = MomentField(required=False, help_text="When the buyer gave notice.")
-    energy_per_kwh = serializers.DecimalField(12, 5, min_value=0, required=False, allow_null=True)
+    energy_per_kwh = PriceField(12, 5, min_value=0, required=False, allow_null=True)
     note = serializers.CharField(max_length=500, required=False, allow_blank=True, help_text="Owners see it.")
 
 
 class NewEventSerializer(OrderSerializer):
-    programme = serializers.CharField(required=False, help_text="Its id or name, if there are several.")
+    programme = IdOrNameField(required=False, help_text="Its id or name, if there are several.")
     sites = serializers.ListField(
         child=serializers.CharField(),
         required=False,
@@ -109,14 +101,16 @@ class NewEventSerializer(OrderSerializer):
     dispatch = serializers.BooleanField(default=False, help_text="Call the proposed buildings at once.")
 
 
+class SitesSerializer(Strict):
+    sites = serializers.ListField(child=serializers.CharField(), min_length=1, max_length=10_000)
+
+
 class ReasonSerializer(Strict):
     reason = serializers.CharField(max_length=300, required=False, allow_blank=True)
 
 
 class AmendmentSerializer(OrderSerializer, ReasonSerializer):
-    version = serializers.IntegerField(
-        required=False, help_text="Refuse if the event is no longer at this one."
-    )
+    version = IdField(required=False, help_text="Refuse if the event is no longer at this one.")
 
 
 class AnswerSerializer(ReasonSerializer):

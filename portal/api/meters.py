@@ -1,13 +1,12 @@
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from buildings.metering.models import Meter
-from portal.api.base import SeriesView
+from portal.api.base import ComputedListView
 
 
 class MeterSerializer(serializers.Serializer):
@@ -21,10 +20,9 @@ class MeterSerializer(serializers.Serializer):
     readings_end = serializers.DateTimeField(allow_null=True)
 
 
-class Meters(SeriesView):
+class Meters(ComputedListView):
     serializer_class = MeterSerializer
 
-    @extend_schema(responses=MeterSerializer(many=True))
     def get(self, request: Request, site: str) -> Response:
         """The meters that have readings, and every appliance, control and zone. Estimates are left out."""
         building = self.building()

@@ -10,6 +10,9 @@ class Paging(LimitOffsetPagination):
     default_limit = 200
     max_limit = 1000
 
+    def get_schema_operation_parameters(self, view: Any) -> list[Any]:
+        return []  # They are among the view's filters.
+
     def get_paginated_response(self, data: Any) -> Response:
         return Response({"next": self.get_next_link(), "results": data})
 

@@ -13,19 +13,11 @@ from buildings.metering.plant_series import meter_of
 from buildings.portfolio.lookups import appliance_named, part_named
 from buildings.portfolio.models import Building
 from forecasting.series.grid import from_minute, local_day, local_midnight, to_minute
-from portal.api.base import DayRange, SeriesView
+from portal.api import filters
+from portal.api.base import ANYONE, ApiView, SeriesView
 from portal.api.batches import BatchesSerializer, ReadingBatchSerializer, store_batches
 
 _NAMED = (Meter.Kind.APPLIANCE, Meter.Kind.CONTROL, Meter.Kind.ZONE)  # A building may have many of each.
-
-
-class MeterChoice(serializers.Serializer):
-    meter = serializers.ChoiceField(Meter.Kind.values, required=False, help_text="By default, total.")
-    appliance = serializers.CharField(
-        required=False, help_text="The name of an appliance, to read its meter."
-    )
-    control = serializers.CharField(required=False, help_text="The name of a control, to read its settings.")
-    zone = serializers.CharField(required=False, help_text="The name of a zone, to read its temperature.")
 
 
 class StoredReadingSerializer(serializers.Serializer):
@@ -45,8 +37,15 @@ class StoredSerializer(serializers.Serializer):
 
 class Readings(SeriesView):
     serializer_class = StoredReadingSerializer
+    writers, takes_readings = ANYONE, True
+    filters = {
+        "meter": filters.choice(Meter.Kind.values, about="By default, total."),
+        "appliance": filters.text(about="The name of an appliance, to read its meter."),
+        "control": filters.text(about="The name of a control, to read its settings."),
+        "zone": filters.text(about="The name of a zone, to read its temperature."),
+        **filters.days(),
+    }
 
-    @extend_schema(parameters=[DayRange, MeterChoice], responses=StoredReadingSerializer(many=True))
     def get(self, request: Request, site: str) -> Response:
         """One meter's readings as they were sent, less missing ones. By default, the last seven days that have any."""
         building = self.building()
@@ -74,21 +73,19 @@ class Readings(SeriesView):
     def post(self, request: Request, site: str) -> Response:
         """Store all the readings or none. Sending them again changes nothing, and null leaves what is there."""
         building = self.building()
-        if not request.query_params.keys().isdisjoint(MeterChoice().fields):  # Or it would go to total load.
-            raise serializers.ValidationError("The body names the meters, so leave them out of the address.")
         batch = ReadingBatchSerializer(data=request.data)
         batch.is_valid(raise_exception=True)
         return Response({"stored": store_batches(building, [batch.validated_data], timezone.now())}, 201)
 
     def _meter(self, building: Building) -> Meter | None:
-        query = MeterChoice(data=self.request.query_params)
-        query.is_valid(raise_exception=True)
-        asked = query.validated_data
+        asked = self.asked
         kind = asked.get("meter") or next((each for each in _NAMED if each in asked), Meter.Kind.TOTAL)
         for each in _NAMED:
             if (kind == each) != (each in asked):
                 whose = "an appliance" if each == Meter.Kind.APPLIANCE else f"a {each}"
-                raise serializers.ValidationError(f"Give `{each}` for {whose}'s meter, and only then.")
+                raise serializers.ValidationError(
+                    {str(each): f"Give `{each}` for {whose}'s meter, and only then."}
+                )
         name = asked.get(kind, "")
         if kind == Meter.Kind.CONTROL:
             return meter_of(part_named(list(building.controls.all()), name, "control"))
@@ -98,8 +95,8 @@ class Readings(SeriesView):
         return building.meters.filter(kind=kind, appliance=appliance, is_estimate=False).first()
 
 
-class Batches(SeriesView):
-    serializer_class = BatchesSerializer
+class Batches(ApiView):
+    writers, takes_readings = ANYONE, True
 
     @extend_schema(request=BatchesSerializer, responses={201: StoredSerializer})
     def post(self, request: Request, site: str) -> Response:

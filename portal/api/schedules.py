@@ -5,7 +5,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from django.db.models import QuerySet
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,7 +15,10 @@ from buildings.schedules.capacity import Capacity, capacity_table, days_grid, sc
 from buildings.schedules.models import Schedule
 from buildings.schedules.planning import DAYS_AHEAD
 from forecasting.series.grid import Grid, local_day
-from portal.api.base import DayRange, SeriesView
+from portal.api.base import SeriesView
+from portal.api.fields import known
+
+FIGURES = ("scheduled_kw", "actual_kw", "expected_kw", "firm_kw", "own_firm_kw")
 
 
 class Source(NamedTuple):
@@ -61,7 +63,6 @@ class ScheduleView(SeriesView):
 class BuildingSchedule(ScheduleView):
     serializer_class = BuildingIntervalSerializer
 
-    @extend_schema(parameters=[DayRange], responses=BuildingIntervalSerializer(many=True))
     def get(self, request: Request, site: str) -> Response:
         """Scheduled against actual availability. By default, from yesterday to a week ahead."""
         building = self.building()
@@ -84,7 +85,6 @@ class BuildingSchedule(ScheduleView):
 class PortfolioSchedule(ScheduleView):
     serializer_class = PortfolioIntervalSerializer
 
-    @extend_schema(parameters=[DayRange], responses=PortfolioIntervalSerializer(many=True))
     def get(self, request: Request) -> Response:
         """The sum over all that the caller may see. `actual_kw` is null until every building has reported."""
         buildings = visible_buildings(request.user)
@@ -97,13 +97,9 @@ class PortfolioSchedule(ScheduleView):
 
 
 def _row(capacity: Capacity, position: int, zone: str, *more_fields: str) -> dict[str, Any]:
-    row: dict[str, Any] = {
-        "timestamp": capacity.grid.start_of(position).astimezone(ZoneInfo(zone)).isoformat()
-    }
-    for field in ("scheduled_kw", "actual_kw", "expected_kw", "firm_kw", "own_firm_kw", *more_fields):
-        kw = float(getattr(capacity, field)[position])
-        row[field] = None if np.isnan(kw) else round(kw, 6)
-    return row
+    timestamp = capacity.grid.start_of(position).astimezone(ZoneInfo(zone)).isoformat()
+    figures = {field: known(getattr(capacity, field)[position]) for field in (*FIGURES, *more_fields)}
+    return {"timestamp": timestamp, **figures}
 
 
 def _sources(schedules: QuerySet[Schedule], grid: Grid) -> list[set[Source]]:

@@ -1,4 +1,4 @@
-"""Forms for people and their API tokens."""
+"""The form for a person."""
 
 from typing import Any
 
@@ -48,10 +48,3 @@ class PersonForm(forms.ModelForm):
         if password := self.cleaned_data["new_password"]:
             self.instance.set_password(password)
         return super().save(commit)
-
-
-class TokenForm(forms.Form):
-    user = forms.ModelChoiceField(
-        User.objects.filter(is_active=True), label="Person", help_text="The token may do whatever they may."
-    )
-    name = forms.CharField(label="What it is for", max_length=100)

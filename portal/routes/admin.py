@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.views.admin import buildings, equipment, jobs, people, programmes, sheet, tokens, weather
+from portal.views.admin import buildings, equipment, jobs, people, programmes, sheet, weather
 
 urlpatterns = [
     path("", buildings.building_list, name="admin-buildings"),
@@ -24,9 +24,6 @@ urlpatterns = [
     path("people/", people.person_list, name="admin-people"),
     path("people/new/", people.edit_person, name="admin-person-new"),
     path("people/<int:pk>/", people.edit_person, name="admin-person"),
-    path("tokens/", tokens.token_list, name="admin-tokens"),
-    path("tokens/new/", tokens.new_token, name="admin-token-new"),
-    path("tokens/<int:pk>/revoke/", tokens.revoke_token, name="admin-token-revoke"),
     path("weather/", weather.weather, name="admin-weather"),
     path("weather/test/", weather.try_weather, name="admin-weather-test"),
     path("jobs/", jobs.job_list, name="admin-jobs"),

@@ -1,6 +1,5 @@
 from django.urls import include, path
 
-from portal.api.controls import Controls, Zones
 from portal.views.controls import columns, editing
 from portal.views.controls.page import controls_page
 from portal.views.tariffs import editing as tariffs
@@ -24,6 +23,4 @@ urlpatterns = [
     path("controls/<int:pk>/remove/", editing.remove_control, name="building-control-remove"),
     path("zones/<int:pk>/remove/", editing.remove_zone, name="building-zone-remove"),
     path("import/uploads/<int:pk>/columns/", columns.declare_columns, name="upload-columns"),
-    path("api/v1/buildings/<str:site>/controls/", Controls.as_view(), name="api-controls"),
-    path("api/v1/buildings/<str:site>/zones/", Zones.as_view(), name="api-zones"),
 ]

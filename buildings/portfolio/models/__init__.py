@@ -1,9 +1,10 @@
 from buildings.portfolio.models.appliances import Appliance
-from buildings.portfolio.models.people import ApiToken, Role, User
+from buildings.portfolio.models.people import Role, User
 from buildings.portfolio.models.plant import ComfortSettings, Control, Zone
 from buildings.portfolio.models.programmes import Programme
 from buildings.portfolio.models.resources import Outage, Resource
 from buildings.portfolio.models.sites import Building
+from buildings.portfolio.models.tokens import ApiToken, IdempotencyKey, RequestCount
 from buildings.portfolio.models.tolerances import PortfolioSettings, Tolerances
 
 __all__ = [
@@ -12,9 +13,11 @@ __all__ = [
     "Building",
     "ComfortSettings",
     "Control",
+    "IdempotencyKey",
     "Outage",
     "PortfolioSettings",
     "Programme",
+    "RequestCount",
     "Resource",
     "Role",
     "Tolerances",

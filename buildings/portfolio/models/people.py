@@ -33,19 +33,3 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.full_name or self.username
-
-
-class ApiToken(models.Model):
-    """Only a digest is kept, so a copy of the database holds no usable token."""
-
-    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
-    name = models.CharField(max_length=100, blank=True)
-    prefix = models.CharField(max_length=12)  # Enough to tell tokens apart in a list.
-    digest = models.CharField(max_length=64, unique=True)
-    created_at = models.DateTimeField()
-
-    class Meta:
-        ordering = ["-created_at"]
-
-    def __str__(self) -> str:
-        return f"{self.prefix}…"

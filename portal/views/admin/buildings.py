@@ -1,19 +1,16 @@
 """Admin: buildings, and the tolerances of the portfolio as a whole."""
 
-from django.db import transaction
-from django.db.models import ProtectedError, Q, RestrictedError
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from buildings.imports.uploads import follow_timezone
-from buildings.metering.importing import add_indicative_resource
+from buildings.errors import InputError
 from buildings.portfolio.models import Building, PortfolioSettings
-from buildings.schedules.triggers import request_plan
-from portal.forms.imports import ImportedBuildingForm
-from portal.forms.sites import BuildingForm, DeleteBuildingForm, TolerancesForm
+from portal.forms.saving import building_form_for, delete_building, save_building
+from portal.forms.sites import DeleteBuildingForm, TolerancesForm
 from portal.ui import cells
 from portal.ui.formatting import counted
 from portal.ui.guards import admin_only, signed_in
@@ -55,22 +52,13 @@ def building_list(request: HttpRequest) -> HttpResponse:
 def edit_building(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     building = row_or_new(Building.objects.all(), pk)
     title = f"Edit {building}" if building else "Add a building"
-    has_imports = building is not None and building.imports.exists()
-    form = (ImportedBuildingForm if has_imports else BuildingForm)(submitted(request), instance=building)
+    form = building_form_for(building)(submitted(request), instance=building)
     if not form.is_valid():
         remove = pk and reverse("admin-building-remove", args=[pk])
         return form_page(request, form, title=title, back=reverse("admin-buildings"), remove=remove)
-    with transaction.atomic():
-        saved = form.save(commit=False)
-        # Only the form's fields, so that what arriving readings have just changed is kept.
-        saved.save(update_fields=BuildingForm.Meta.fields if building else None)
-        if building is None:
-            add_indicative_resource(saved, has_flexible_meter=False)
-        request_plan(saved, timezone.now())
-        reads_again = "timezone" in form.changed_data and form.cleaned_data.get("read_again")
-        sequel = _follow_timezone(request, saved) if reads_again else ""
+    saved, counts = form.instance, save_building(form, by=signed_in(request), now=timezone.now())
     if building:
-        return done(request, f"Saved {saved}.{sequel}", "admin-buildings")
+        return done(request, f"Saved {saved}.{_sequel(saved, *counts)}", "admin-buildings")
     return done(request, f"Added {saved}, with an indicative resource to review.", "building", saved.site)
 
 
@@ -80,12 +68,10 @@ def remove_building(request: HttpRequest, pk: int) -> HttpResponse:
     form = DeleteBuildingForm(building, submitted(request))
     if form.is_valid():
         try:
-            building.delete()
+            delete_building(building)
             return done(request, f"Deleted {building}.", "admin-buildings")
-        except (ProtectedError, RestrictedError):
-            form.add_error(
-                None, "It is part of events or nominations, which are kept. Retire its resources instead."
-            )
+        except InputError as error:
+            form.add_error(None, str(error))
     intro = (
         "Its readings, forecasts, alerts and schedules, frozen ones too, are deleted for good. "
         "To stop scheduling it and keep its record, retire its resources instead."
@@ -111,8 +97,7 @@ def edit_tolerances(request: HttpRequest) -> HttpResponse:
     return render(request, "admin_pages/tolerances.html", {"form": form})
 
 
-def _follow_timezone(request: HttpRequest, building: Building) -> str:
-    read_count, lost_count = follow_timezone(building, user=signed_in(request), now=timezone.now())
+def _sequel(building: Building, read_count: int, lost_count: int) -> str:
     said = f" Reading {counted(read_count, 'file')} again in {building.timezone}." if read_count else ""
     if lost_count:
         said += (

@@ -1,6 +1,5 @@
 """Admin: resources and appliances."""
 
-from django.db import transaction
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -9,10 +8,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from buildings.appliances import service
-from buildings.estimates.triggers import request_fit
 from buildings.portfolio.models import Appliance, Programme, Resource
-from buildings.schedules.resources import remove, save_reviewed
+from buildings.schedules.resources import remove
 from portal.forms.appliances import ApplianceForm
+from portal.forms.saving import save_resource
 from portal.forms.sites import ResourceForm
 from portal.ui.equipment import appliance_table, resource_table
 from portal.ui.guards import admin_only, signed_in
@@ -37,10 +36,7 @@ def edit_resource(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     initial = {} if resource else {**asked, "programme": Programme.objects.first()}
     form = ResourceForm(submitted(request), instance=resource, initial=initial)
     if form.is_valid():
-        with transaction.atomic():
-            if form.instance.kind == Resource.Kind.FLEXIBLE_LOAD:
-                request_fit(form.instance.building, timezone.now())
-            save_reviewed(form.instance, by=signed_in(request), now=timezone.now())
+        save_resource(form.instance, by=signed_in(request), now=timezone.now())
         message = f"Saved {form.instance} as reviewed. Its drafts follow in a moment."
         return done(request, message, "building-resources", form.instance.building.site)
     removal = pk and reverse("admin-resource-remove", args=[pk])

@@ -1,13 +1,12 @@
 """Programmes: what have we signed up to?"""
 
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from buildings.portfolio.access import may_administer, may_operate, visible, visible_buildings
-from buildings.portfolio.models import Programme, Resource
+from buildings.portfolio.access import may_administer, may_operate, visible, visible_programmes
+from buildings.portfolio.models import Programme
 from buildings.programmes.in_force import calendar_of, terms_on
 from forecasting.programmes.terms import Terms
 from forecasting.series.grid import local_day
@@ -23,7 +22,10 @@ from portal.views.terms.wording import baseline_facts, calling_facts, payment_fa
 @require_safe
 def programme_list(request: HttpRequest) -> HttpResponse:
     now = timezone.now()
-    terms = {each: terms_on(each, local_day(now, each.timezone or "UTC")).terms for each in _visible(request)}
+    terms = {
+        each: terms_on(each, local_day(now, each.timezone or "UTC")).terms
+        for each in visible_programmes(request.user)
+    }
     columns = [
         Column("Programme", "name", show=lambda row: cells.link(row.name, "programme", row.pk)),
         Column("Nominated by the", "nomination_period", lambda row: terms[row].nomination_period),
@@ -38,7 +40,7 @@ def programme_list(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def programme_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    programme = get_object_or_404(_visible(request), pk=pk)
+    programme = get_object_or_404(visible_programmes(request.user), pk=pk)
     zone = calendar_of(programme).timezone
     day = asked_day(request) or local_day(timezone.now(), zone)
     number, terms = terms_on(programme, day)
@@ -58,13 +60,6 @@ def programme_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "history": history_table(programme, zone) if may_operate(request.user) else None,
     }
     return page(request, "terms/detail.html", context)
-
-
-def _visible(request: HttpRequest) -> QuerySet[Programme]:
-    if may_operate(request.user):
-        return Programme.objects.all()
-    resources = Resource.objects.filter(building__in=visible_buildings(request.user))
-    return Programme.objects.filter(pk__in=resources.values("programme"))
 
 
 def _enrolment_table(request: HttpRequest, programme: Programme, terms: Terms) -> Table:

@@ -1,4 +1,4 @@
-from tests.portal.access.answers import api, own, signed_in
+from tests.portal.access.answers import own, signed_in
 
 TABLE = {
     "advice": (signed_in(200), signed_in(405)),
@@ -10,5 +10,4 @@ TABLE = {
     "building-advice-day": (own(200), own(200)),
     "building-advice-strategy": (own(200), own(200)),
     "building-advice-tests": (own(200), own(302)),
-    "api:advice": (api(200, other=404), api(405)),
 }

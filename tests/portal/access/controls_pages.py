@@ -1,4 +1,4 @@
-from tests.portal.access.answers import SIGN_IN, Answers, admin, api, own, signed_in
+from tests.portal.access.answers import SIGN_IN, Answers, admin, own, signed_in
 
 
 def comfort(status):
@@ -18,6 +18,4 @@ TABLE = {
     "building-tariff-choose": (own(200), own(302)),
     "building-tariff-upload": (own(200), own(200)),
     "building-prices-remove": (own(200), own(302)),
-    "api-controls": (api(200, 404), api(405)),
-    "api-zones": (api(200, 404), api(405)),
 }

@@ -1,9 +1,4 @@
-from tests.portal.access.answers import Answers, api, own, public, signed_in, staff
-
-
-def staff_api(status):
-    return Answers(status, status, 403, 403, 401)
-
+from tests.portal.access.answers import own, public, signed_in, staff
 
 TABLE = {
     "events": (signed_in(200), signed_in(405)),
@@ -21,9 +16,4 @@ TABLE = {
     "call-release": (staff(200), staff(302)),
     "call-link": (public(410), public(410)),  # Its event is over. test_answer_link.py has the rest.
     "building-events": (own(200), signed_in(405)),
-    "api:events": (api(200), staff_api(400)),
-    "api:event": (api(200), api(405)),
-    "api:event-cancel": (api(405), staff_api(400)),
-    "api:event-dispatch": (api(405), staff_api(400)),
-    "api:event-answer": (api(405), api(400, other=404)),
 }

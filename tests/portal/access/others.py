@@ -1,4 +1,4 @@
-from tests.portal.access.answers import SIGN_IN, Answers, api, own, public, signed_in, staff
+from tests.portal.access.answers import SIGN_IN, Answers, own, public, signed_in, staff
 
 TABLE = {
     "healthz": (public(200), public(405)),
@@ -17,13 +17,4 @@ TABLE = {
     "alert-acknowledge": (signed_in(405), own(302)),
     "alert-snooze": (staff(405), staff(400)),
     "alert-note": (staff(405), staff(302)),
-    "api:buildings": (api(200), api(405)),
-    "api:building": (api(200, other=404), api(405)),
-    "api:readings": (api(200, other=404), api(400, other=404)),
-    "api:batches": (api(405), api(400, other=404)),
-    "api:meters": (api(200, other=404), api(405)),
-    "api:schedule": (api(200, other=404), api(405)),
-    "api:portfolio-schedule": (api(200), api(405)),
-    "api:alerts": (api(200), api(405)),
-    "api:schema": (api(200), api(405)),
 }

@@ -27,9 +27,9 @@ def test_an_event_from_creation_through_answers_to_cancellation(api, api_as):
     assert (owner.get(URL).json()["results"], owner.get(url).status_code) == ([], 404)
 
     assert states(api.post(f"{url}dispatch/")) == {"office-a": "called", "office-b": "called"}
-    assert owner.post(f"{url}calls/office-b/", {"accept": True}, format="json").status_code == 404
+    assert owner.post(f"{url}calls/office-b/answer/", {"accept": True}, format="json").status_code == 404
     assert owner.patch(url, {"target_kw": 1}, format="json").status_code == 403
-    declined = owner.post(f"{url}calls/office-a/", {"accept": False, "reason": "Exams"}, format="json")
+    declined = owner.post(f"{url}calls/office-a/answer/", {"accept": False, "reason": "Exams"}, format="json")
     assert (states(declined), declined.json()["target_kw"]) == ({"office-a": "declined"}, None)
     assert states(api.get(url))["office-c"] == "proposed"
 
@@ -58,9 +58,9 @@ def test_the_list_is_filtered(api):
         ({"end": "2025-06-11T13:00"}, "end must come after the start"),
         ({"start": "2025-10-26T01:30"}, "start: The clocks change then"),
         ({"start": "2026-03-29T01:30"}, "start: The clocks change then"),
-        ({"start": "1066-01-01T00:00Z"}, "must start in"),
+        ({"start": "1066-01-01T00:00Z"}, "start: Give a year"),
         ({"test": True}, "test: There is no such field"),
-        ({"target_kw": "lots"}, "target_kw: A valid number"),
+        ({"target_kw": "lots"}, "target_kw: Give a number"),
         ({"programme": "Nowhere"}, "Give the id or the name"),
         ({"sites": ["ofice"]}, "Did you mean 'office'"),
         ({"sites": ["office"]}, "Nobody has reviewed"),

@@ -76,7 +76,7 @@ def test_one_bad_reading_stops_them_all(api, bad, message):
 def test_a_malformed_request_is_refused(api, body):
     response = api.post(URL, body, content_type="application/json")
 
-    assert (response.status_code, list(response.json())) == (400, ["detail"])
+    assert (response.status_code, list(response.json())) == (400, ["code", "detail", "fields"])
 
 
 def test_an_oversized_request_is_refused(api, settings):

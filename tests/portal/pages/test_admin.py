@@ -1,11 +1,8 @@
-import re
-
 import pytest
 from django.urls import reverse
 
 from buildings.jobs.models import Job
 from buildings.portfolio.models import Building, PortfolioSettings, Programme, User
-from buildings.portfolio.people import user_with_token
 from tests.factories import NOW, make_building, run_jobs, scheduled_building
 
 
@@ -114,17 +111,6 @@ def test_an_admin_can_demote_and_disable_others_but_not_themselves(admin_client,
 
     assert (admin.role, admin.is_active) == ("admin", True)
     assert (staff.role, staff.is_active) == ("owner", False)
-
-
-def test_a_token_is_shown_once_and_works_until_revoked(admin_client, staff):
-    response = admin_client.post("/admin/tokens/new/", {"user": staff.pk, "name": "Meter feed"})
-    token = re.search(r"fd_\w+", response.text)[0]
-
-    assert "no-store" in response["Cache-Control"]
-    assert token not in admin_client.get("/admin/tokens/").text
-    assert user_with_token(token) == staff
-    admin_client.post(f"/admin/tokens/{staff.tokens.get().pk}/revoke/")
-    assert user_with_token(token) is None
 
 
 def test_a_failed_job_can_be_asked_for_again(world, as_):

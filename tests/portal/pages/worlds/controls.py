@@ -23,6 +23,4 @@ def furnish(world, now):
         "building-control-remove": control.pk,
         "building-zone-remove": zone.pk,
         "building-prices-remove": (mill.site, file.pk),
-        "api-controls": mill.site,
-        "api-zones": mill.site,
     }

@@ -13,6 +13,4 @@ def furnish(world, now):
         "event-add": (pk, site),
         "call": world.mill.calls.get().pk,
         "call-link": answer_path(world.mill.calls.get(), world.people["owner"]).split("/")[-2],
-        "api:event": pk,
-        "api:event-answer": (pk, site),
     }

@@ -90,7 +90,7 @@ class Mailbox:
         self.port: int = loop.run_until_complete(listening).sockets[0].getsockname()[1]
         Thread(target=loop.run_forever, daemon=True).start()
 
-    async def handle_DATA(self, server: object, session: object, envelope: Any) -> str:  # noqa: N802
+    async def handle_DATA(self, server: object, session: object, envelope: Any) -> str:
         for address in envelope.rcpt_tos:
             self.letters.setdefault(address, envelope.content)
         return "250 OK"

@@ -47,7 +47,9 @@ def enqueue(
     with transaction.atomic():
         # The lock holds back a waiting job's worker until the caller's data is there to be seen.
         job, is_new = Job.objects.select_for_update().get_or_create(key=key, **same, defaults=fields)
-        if is_new or _unhold(job, now):
+        if job.is_held:
+            _unhold([job], now)
+        if is_new or job.is_held:
             transaction.on_commit(lambda: announce(job))
     return job
 
@@ -58,6 +60,7 @@ def enqueue_many(
     *,
     now: datetime,
     period: datetime | None = None,
+    most_in_line: int = MOST_IN_LINE,
 ) -> None:
     """As `enqueue`, for each building id with its arguments, in a few queries.
 
@@ -80,26 +83,28 @@ def enqueue_many(
                 for key, (pk, arguments) in sorted(missing.items())
             ]
             Job.objects.bulk_create(new, ignore_conflicts=True)
-        transaction.on_commit(lambda: announce_held(kind, now), robust=True)
+        transaction.on_commit(lambda: announce_held(kind, now, most_in_line), robust=True)
 
 
-def announce_held(kind: str, now: datetime) -> None:
+def announce_held(kind: str, now: datetime, most_in_line: int = MOST_IN_LINE) -> None:
     """Top up the line with the oldest held jobs of this kind."""
     if not Job.objects.filter(kind=kind, is_held=True).exists():
         return
     in_line = Job.objects.filter(kind=kind, state=Job.State.QUEUED, attempt=0, is_held=False)
-    if (room := MOST_IN_LINE - in_line[:MOST_IN_LINE].count()) <= 0:
+    if (room := most_in_line - in_line[:most_in_line].count()) <= 0:
         return
     with transaction.atomic():
         held = Job.objects.filter(kind=kind, is_held=True).order_by("pk").select_for_update(skip_locked=True)
-        jobs = [job for job in held[:room] if _unhold(job, now)]
+        jobs = list(held[:room])
+        _unhold(jobs, now)
     for job in jobs:
         announce(job)
 
 
-def _unhold(job: Job, now: datetime) -> bool:
-    row = Job.objects.filter(pk=job.pk)
-    return job.is_held and bool(row.update(is_held=False, due_at=now + ANNOUNCE_AGAIN_AFTER))
+def _unhold(jobs: list[Job], now: datetime) -> None:
+    Job.objects.filter(pk__in=[job.pk for job in jobs]).update(
+        is_held=False, due_at=now + ANNOUNCE_AGAIN_AFTER
+    )
 
 
 def _key(kind: str, building_id: int | None, arguments: Mapping[str, object], period: datetime | None) -> str:

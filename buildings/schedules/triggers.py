@@ -1,5 +1,6 @@
 """What sets off planning, pooling, monitoring and outlooks."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -61,10 +62,14 @@ def request_due_plans(now: datetime) -> None:
         "meters__kind__in": LOAD_KINDS,
     }
     fresh = set(Building.objects.filter(**recent).values_list("pk", flat=True))
+    due = defaultdict(list)
     for building in live:
         if building.pk in gates or building.pk not in fresh:
             hour = floor_to_interval(now, 60, building.timezone)
-            enqueue(PLAN, now=now, building=building, period=max(hour, gates.get(building.pk, hour)))
+            due[max(hour, gates.get(building.pk, hour))].append(building.pk)
+    for period, pks in due.items():
+        # All in line at once, so that the pooling that each asks for waits behind them, and is done once.
+        enqueue_many(PLAN, [(pk, {}) for pk in pks], now=now, period=period, most_in_line=2 * len(live))
 
 
 def request_pool(programme_id: int, day: date, now: datetime) -> None:

@@ -26,7 +26,7 @@ class EventView(ApiView):
     writers = STAFF
 
     def get_queryset(self) -> QuerySet[Event]:
-        seen = visible_calls(self.request.user).select_related("building", "baseline", "best_estimate")
+        seen = visible_calls(self.request.user).with_delivery()
         return visible_events(self.request.user).prefetch_related(Prefetch("calls", seen))
 
     def event(self) -> Event:
@@ -68,10 +68,13 @@ class Events(EventView, ListView):
         body, now = self.body(shapes.NewEventSerializer, calendar_of(programme).timezone), timezone.now()
         buildings = buildings_named(body.get("sites", []))
         event = lifecycle.create_event(
-            programme, Order(**_order_fields(body)), buildings, by=self.user, now=now
+            programme,
+            Order(**_order_fields(body)),
+            buildings,
+            by=self.user,
+            now=now,
+            dispatch=body["dispatch"],
         )
-        if body["dispatch"] and not event.is_recorded:
-            calls.send_calls(event, by=self.user, now=now)
         return event.pk
 
 

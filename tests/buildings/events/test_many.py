@@ -50,7 +50,7 @@ def queries_of_each_step(count, client):
         buildings = portfolio_of(count)
         event = counted("create", lambda: new_event(hours=1, target_kw=1e4))
         assert counted("send", lambda: calls.send_calls(event, by=None, now=NOW)) == count
-        first, *_, last = event.calls.order_by("building")
+        first = event.calls.earliest("building")
         counted("accept", lambda: calls.answer(first, accepts=True, by=None, now=NOW))
         counted("decline", lambda: calls.answer(first, accepts=False, by=None, now=NOW))
         counted("review", lambda: calls.review(event, NOW))

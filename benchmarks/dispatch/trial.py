@@ -35,7 +35,7 @@ def trial(count: int, log: Path) -> dict[str, Any]:
         headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
         site.fetch("/api/v1/events/", headers=headers)
         plans = Job.objects.filter(kind=PLAN)
-        wait_for(plans.filter(state=Job.State.DONE).exists, "the first model to be fitted")
+        wait_for(plans.filter(state=Job.State.RUNNING).exists, "the fitting to begin")
 
         began, relay_cpu_s = time.monotonic(), site.cpu_s(RELAY)
         found["queued"] = _cost(site, lambda: site.fetch("/api/v1/events/", _order(count), headers))

@@ -40,7 +40,9 @@ class ReceivedEvent(models.Model):
     outcome = models.CharField(max_length=20, choices=Outcome, default=Outcome.WAITING)
     reason = models.TextField(blank=True)
     is_closed = models.BooleanField(default=False)  # Over or cancelled, so only a change is followed.
-    events = models.ManyToManyField(Event, through="Part", related_name="received")
+    events: "models.ManyToManyField[Event, Part]" = models.ManyToManyField(
+        Event, through="Part", related_name="received"
+    )
     price_files = models.ManyToManyField(PriceFile, related_name="+")
     answer_sent = models.CharField(max_length=100, blank=True)  # The client's note of what it last said.
 

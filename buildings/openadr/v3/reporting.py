@@ -143,7 +143,7 @@ def _try(api: Api, report: Report, body: Json, now: datetime) -> str:
             elif refusal.status in (401, 403, 429) and not key:  # It surely was not stored.
                 state = State.DUE
             raise
-        if not (key := key or (reply.get("id") if isinstance(reply, dict) else "")):
+        if not (key := key or (reply.get("id", "") if isinstance(reply, dict) else "")):
             raise CallFailed("The server's reply does not say that it has kept the report.")
     except CallFailed as error:
         _note_failure(report, str(error), now, state=state)

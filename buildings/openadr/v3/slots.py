@@ -111,7 +111,7 @@ def due_by(descriptor: Json, slots: Slots, now: datetime) -> Iterator[Due]:
 
 
 def _quarters(slots: list[Slot]) -> list[Slot]:
-    found = []
+    found: list[Slot] = []
     for slot in slots:
         start = slot.start
         while start < slot.end and len(found) < _MOST_IN_A_REPORT:

@@ -7,6 +7,7 @@ from django.core.exceptions import BadRequest
 from django.db.models import F, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
@@ -16,7 +17,9 @@ from buildings.events.models import Call, Event
 from buildings.events.visibility import visible_events
 from buildings.forecasts.reports import scores_up_to
 from buildings.metering.models import Meter
-from buildings.portfolio.access import may_operate, visible, visible_buildings
+from buildings.openadr.alerts import source_of
+from buildings.openadr.models import Connection
+from buildings.portfolio.access import may_administer, may_operate, visible, visible_buildings
 from buildings.schedules.capacity import capacity_table, days_grid, schedules_of
 from forecasting.series.grid import local_day
 from forecasting.trust.spells import USUAL_DAYS
@@ -55,6 +58,7 @@ def alert_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "error_charts": _error_charts(alert, last_day),
         "is_about_model": alert.kind in (Alert.Kind.DRIFT, Alert.Kind.FALLBACK),
         "event": _event_of(alert, request),
+        "source_url": _source_url(alert, request),
         "notes": alert.notes.select_related("author") if may_operate(request.user) else [],
         "form": NoteForm(),
         "snooze_hours": SNOOZE_HOURS,
@@ -113,6 +117,12 @@ def _event_of(alert: Alert, request: HttpRequest) -> Event | None:
     if alert.building:
         events = events.filter(calls__building=alert.building)
     return events.first() if alert.kind == Alert.Kind.UNDER_DELIVERY else None
+
+
+def _source_url(alert: Alert, request: HttpRequest) -> str:
+    source = source_of(alert) if may_administer(request.user) else None
+    name = "admin-connection" if isinstance(source, Connection) else "admin-received"
+    return reverse(name, args=[source.pk]) if source else ""
 
 
 def _alert_or_404(request: HttpRequest, pk: int) -> Alert:

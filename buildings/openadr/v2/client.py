@@ -69,8 +69,8 @@ class Client:
         self._poll(now)
         if self._listed_at is None or now - self._listed_at >= LIST_EVERY:
             self._list(now)
-        contact.heard(self.connection, now)
         distribution.answer(self.server, now)
+        contact.heard(self.connection, now)
         if self._reports_resume_at is None or now >= self._reports_resume_at:
             with self._about_reports(now):
                 subscriptions.offer(self.server, now)

@@ -48,7 +48,9 @@ def take(server: Server, message: Element, now: datetime, *, is_whole: bool) -> 
     if is_whole:
         for received in missing:
             _withdraw(received, now)
-    contact.remember(connection, listed=listed if is_whole else before | listed)
+    else:
+        listed |= {each.key: before[each.key] for each in missing if each.key in before}
+    contact.remember(connection, listed=listed)
     follow(connection, now)  # Once all are stored, since one may take the place of another.
     return bool(missing) and not is_whole
 

@@ -36,6 +36,12 @@ class NumberField(serializers.FloatField):
         return float(value) if math.isfinite(value) else None
 
 
+class ClockField(serializers.TimeField):
+    """A local time of day. An offset is refused, since it would only be dropped."""
+
+    input_formats = ["%H:%M", "%H:%M:%S"]
+
+
 class MomentField(serializers.DateTimeField):
     """A time without an offset is in the active zone."""
 
@@ -90,6 +96,7 @@ class Shape(serializers.ModelSerializer):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
         models.FloatField: NumberField,
+        models.TimeField: ClockField,
     }
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from django.db.models import Min, QuerySet
+from django.db.models import Max, Min, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from rest_framework import serializers
@@ -54,11 +54,17 @@ class FlexibilitySerializer(serializers.Serializer):
 class ForecastView(SeriesView):
     def grid(self, building: Building, runs: QuerySet[ForecastRun]) -> Grid:
         """By default from today to a week ahead, at the step of the forecasts."""
-        today = local_day(building.clock(timezone.now()), building.timezone)
+        zone = building.timezone
+        today = local_day(building.clock(timezone.now()), zone)
         first, last = self.days(today, today + timedelta(days=DAYS_AHEAD))
-        days = Grid.of_days(first, last, building.timezone, 60)
-        minutes = runs.filter(end__gt=days.start, start__lt=days.end).aggregate(least=Min("minutes"))["least"]
-        return Grid.of_days(first, last, building.timezone, minutes) if minutes else days
+        days = Grid.of_days(first, last, zone, 60)
+        overlapping = runs.filter(end__gt=days.start, start__lt=days.end)
+        found = overlapping.aggregate(step=Min("minutes"), first=Min("start"), last=Max("end"))
+        if found["step"] is None:
+            return Grid.of_days(first, first, zone, 60)
+        # Only the days that have any, so that asking for ten years takes no more memory than they do.
+        first, last = max(first, local_day(found["first"], zone)), min(last, local_day(found["last"], zone))
+        return Grid.of_days(first, last, zone, found["step"])
 
     def rows(
         self, grid: Grid, zone: str, has_row: Floats, columns: dict[str, Floats]

@@ -14,6 +14,7 @@ from portal.api.fields import Strict
 from portal.api.idempotency import HEADER
 
 _ALWAYS = (400, 401, 403, 429, 500)
+_TIME_OF_DAY = r"^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?$"
 
 
 @cache
@@ -70,6 +71,13 @@ class ApiSchema(AutoSchema):
     def _filter_schema(self, field: Any) -> dict[str, Any]:
         schema = self._map_serializer_field(field, "request")
         return {key: value for key, value in schema.items() if key not in ("description", "minLength")}
+
+    def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
+        schema = super()._map_serializer_field(field, direction, bypass_extensions)
+        if schema and schema.get("format") == "time":  # That format needs an offset, and these are local.
+            del schema["format"]
+            schema |= {"pattern": _TIME_OF_DAY, "example": "08:30:00"}
+        return schema
 
     def _is_list_view(self, serializer: Any = None) -> bool:
         return bool(self.view.is_list and self.method == "GET")

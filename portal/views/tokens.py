@@ -19,7 +19,7 @@ from portal.ui.responses import done, form_page, page, submitted
 from portal.ui.tables import Column, Table
 from portal.views.admin.common import removal_question, section_page
 
-_NOTE = "A token is shown once, when it is made. Times are UTC."
+_NOTE = "A token is shown once, when it is made."
 
 
 @require_safe
@@ -85,4 +85,4 @@ def _scope(token: ApiToken) -> str:
 def _expiry(token: ApiToken) -> str:
     if token.has_expired(timezone.now()):
         return "Expired"
-    return f"{token.expires_at:%-d %b %Y, %H:%M}" if token.expires_at else "Never"
+    return f"{token.expires_at:%-d %b %Y, %H:%M} UTC" if token.expires_at else "Never"

@@ -14,7 +14,6 @@
     domNode,
     url: domNode.dataset.schema,
     validatorUrl: null,
-    deepLinking: true,
     defaultModelsExpandDepth: -1,
   });
 })();

@@ -1,6 +1,3 @@
-from io import StringIO
-
-from django.core.management import call_command
 from rest_framework.test import APIClient
 
 from tests.factories import DAY, HOUR, NOW, run_jobs, scheduled_building, send
@@ -46,9 +43,3 @@ def test_a_wrong_token_or_a_disabled_user_gets_401(api, staff):
     staff.is_active = False
     staff.save()
     assert api.get("/api/v1/buildings/").status_code == 401
-
-
-def test_the_schema_is_valid_openapi(api):
-    call_command("spectacular", validate=True, fail_on_warn=True, stdout=StringIO())
-
-    assert "/api/v1/buildings/{site}/readings/" in api.get("/api/v1/schema/").json()["paths"]

@@ -86,6 +86,12 @@ def delivery_of(event: Event, call: Call) -> Delivery:
     return Delivery(grid, call.target_kw, baseline_kw, best_kw, load_kw, cut_kw, is_early)
 
 
+def mean_cut_kw(call: Call) -> float:
+    """NaN where it is not known, or the building takes no part."""
+    is_measured = call.baseline_id and call.takes_part and not call.event.cancelled_at
+    return delivery_of(call.event, call).mean_kw if is_measured else np.nan
+
+
 def total_of(event: Event, parts: Sequence[Delivery], target_kw: float) -> Delivery:
     """Leave out of the curves the buildings that have no baseline, so that baseline and load compare."""
     grid, nothing = event.live_grid, np.full(event.live_grid.count, np.nan)

@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
@@ -138,11 +139,23 @@ def sweep(now: datetime) -> None:
     stopped = "The worker stopped before it finished."
     abandoned.filter(attempt__gte=MAX_ATTEMPTS).update(state=Job.State.FAILED, error=stopped, finished_at=now)
     abandoned.update(state=Job.State.QUEUED, error=stopped)
-    for job in Job.objects.filter(state=Job.State.QUEUED, is_held=False, due_at__lte=now).order_by("pk"):
-        # Waiting longer each time keeps a backlog from flooding the broker with repeats.
-        wait = min(max(ANNOUNCE_AGAIN_AFTER, (now - job.created_at) / 2), 10 * ANNOUNCE_AGAIN_AFTER)
-        if Job.objects.filter(pk=job.pk, state=job.state, due_at=job.due_at).update(due_at=now + wait):
-            announce(job)
+    for job in _put_off_unclaimed(now):
+        announce(job)
     for kind in Job.objects.filter(is_held=True).order_by().values_list("kind", flat=True).distinct():
         announce_held(kind, now)
     Job.objects.filter(state=Job.State.DONE, finished_at__lt=now - KEEP_DONE_FOR).delete()
+
+
+@transaction.atomic
+def _put_off_unclaimed(now: datetime) -> list[Job]:
+    """Return those to announce again. One transaction, since on SQLite each waits its turn behind other writers."""
+    due = Job.objects.filter(state=Job.State.QUEUED, is_held=False, due_at__lte=now)
+    jobs = list(due.order_by("pk").select_for_update(skip_locked=True))
+    by_wait = defaultdict(list)
+    for job in jobs:
+        # Waiting longer each time keeps a backlog from flooding the broker with repeats.
+        wait = min(max(ANNOUNCE_AGAIN_AFTER, (now - job.created_at) / 2), 10 * ANNOUNCE_AGAIN_AFTER)
+        by_wait[wait].append(job.pk)
+    for wait, pks in by_wait.items():
+        Job.objects.filter(pk__in=pks).update(due_at=now + wait)
+    return jobs

@@ -7,7 +7,7 @@ from django.utils import timezone
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from buildings.events.delivery import delivery_of
+from buildings.events.delivery import mean_cut_kw
 from buildings.events.models import Call, Event
 from buildings.portfolio.access import may_operate
 from portal.api.fields import IdField, MomentField, NumberField, Shape, Strict
@@ -34,11 +34,7 @@ class CallSerializer(Shape):
         ]
 
     def get_cut_kw(self, call: Call) -> float | None:
-        kw = (
-            delivery_of(call.event, call).mean_kw
-            if call.takes_part and not call.event.cancelled_at
-            else math.nan
-        )
+        kw = mean_cut_kw(call)
         return None if math.isnan(kw) else round(kw, 3)
 
 

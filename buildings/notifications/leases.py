@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import F, Min, Q, QuerySet
 
 from buildings.notifications.models import Channel, Message
 from buildings.outbound.secrets import Secret
@@ -32,8 +32,9 @@ def waiting() -> QuerySet[Message]:
 
 def due(now: datetime) -> QuerySet[Message]:
     """The most pressing first. A cancellation never overtakes its call."""
-    earlier = waiting().filter(thread=OuterRef("thread"), pk__lt=OuterRef("pk")).exclude(thread="")
-    ready = waiting().filter(~Exists(earlier), due_at__lte=now, expires_at__gt=now)
+    # Not an anti-join, which PostgreSQL may plan as a nested loop just after a thousand rows have come.
+    heads = waiting().order_by().values("thread").annotate(head=Min("pk")).values("head")
+    ready = waiting().filter(Q(thread="") | Q(pk__in=heads), due_at__lte=now, expires_at__gt=now)
     return ready.exclude(channel__paused_until__gt=now).order_by("priority", "try_count", "pk")
 
 

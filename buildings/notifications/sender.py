@@ -49,7 +49,8 @@ class Sender:
         if self._is_time_to("escalate", timedelta(seconds=10)):
             escalate(self._clock())
         settings = NotificationSettings.current()
-        upkeep.keep_unsendable(settings)
+        if not settings.mail_host:
+            upkeep.keep(leases.waiting().filter(channel=None), "No mail server is set.")
         if self._is_time_to("expire", timedelta(minutes=1)):
             upkeep.expire(self._clock())
         if self._is_time_to("forget", timedelta(hours=6)):
@@ -76,13 +77,13 @@ class Sender:
         return True
 
     def _due(self) -> QuerySet[Message]:
-        return leases.due(self._clock()).exclude(pk__in=self._tries).select_related("user", "channel")
+        return leases.due(self._clock()).exclude(pk__in=self._tries)
 
     def _next_email(self, settings: NotificationSettings) -> Message | None:
         busy_count = sum(each.message.channel is None for each in self._tries.values())
         if not settings.mail_host or busy_count >= MAIL_SLOTS:
             return None
-        return self._due().filter(channel=None).exclude(to="", user__email="").first()
+        return self._due().filter(channel=None).first()
 
     def _next_for_a_channel(self, _: NotificationSettings) -> Message | None:
         busy = {each.message.channel: each.message for each in self._tries.values() if each.message.channel}
@@ -96,9 +97,12 @@ class Sender:
         return due.first()
 
     def _start(self, message: Message, settings: NotificationSettings) -> None:
+        """It reads the person and the channel, so that the try's own thread needs no query."""
         if not narrow_to_reader(message):
             withdrawn = {"state": Message.State.WITHDRAWN, "outcome": "The person may no longer see it."}
             leases.waiting().filter(pk=message.pk).update(**withdrawn)
+        elif not (message.channel or message.address):
+            upkeep.keep(leases.waiting().filter(pk=message.pk), "The person has no e-mail address.")
         elif leases.take(message, self._clock()):
             started = _Try(message)
             Thread(target=self._make, args=[started, settings], daemon=True).start()

@@ -5,20 +5,14 @@ from datetime import datetime, timedelta
 from django.db.models import F, QuerySet, Value
 from django.db.models.functions import Concat
 
-from buildings.notifications.leases import waiting
-from buildings.notifications.models import Message, NotificationSettings, ToldCall, WatchedAlert
+from buildings.notifications.models import Message, ToldCall, WatchedAlert
 from buildings.notifications.outbox import GIVE_UP_AFTER
 from buildings.outbound.secrets import Secret
 
 LOG_KEPT_FOR = timedelta(days=90)
 
 
-def keep_unsendable(settings: NotificationSettings) -> None:
-    emails = waiting().filter(channel=None)
-    if settings.mail_host:
-        emails, reason = emails.filter(to="", user__email=""), "The person has no e-mail address."
-    else:
-        reason = "No mail server is set."
+def keep(emails: QuerySet[Message], reason: str) -> None:
     if emails.exists():  # On SQLite, even an update of nothing waits for other writers.
         emails.update(state=Message.State.KEPT, outcome=reason)
 

@@ -16,11 +16,13 @@ from buildings.notifications.models import Message, ToldCall, Topic
 from buildings.notifications.outbox import insert_all, new_message
 
 
-def on_event_changed(event: Event, now: datetime, **_: Any) -> None:
-    told = {each.call_id: each for each in ToldCall.objects.filter(call__event=event)}
+def on_event_changed(event: Event, now: datetime, call_ids: list[int] | None = None, **_: Any) -> None:
+    touched = Call.objects.all().touched(event, call_ids)
+    told = {each.call_id: each for each in ToldCall.objects.filter(call__in=touched)}
     news: dict[Message.Kind, list[Call]] = defaultdict(list)
     outdated, fresh = [], []
-    for call in event.calls.select_related("building").defer("metered_kw"):
+    for call in touched.select_related("building").defer("metered_kw"):
+        call.event = event  # Or each would fetch its own.
         last = told.get(call.pk)
         if max(event.end, last.end if last else event.end) <= now:
             continue  # A record or a correction asks nothing of anyone.

@@ -32,9 +32,16 @@ def test_the_last_line_is_a_token_for_the_owners_buildings(client):
     assert token not in str(ApiToken.objects.values().get())
 
 
+def test_an_address_is_saved():
+    adduser("operator", "--role", "staff", "--email", "desk@example.com")
+
+    assert User.objects.get().email == "desk@example.com"
+
+
 @pytest.mark.parametrize(
     ("arguments", "password", "message"),
     [
+        (["x", "--role", "staff", "--email", "desk"], PASSWORD, "valid email address"),
         (["x", "--role", "owner", "--site", "nowhere"], PASSWORD, "No building has the site id 'nowhere'"),
         (["x", "--role", "staff", "--site", "a"], PASSWORD, "Only an owner has sites"),
         (["staff", "--role", "admin"], PASSWORD, "already a user named 'staff'"),

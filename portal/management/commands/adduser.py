@@ -18,6 +18,7 @@ class Command(FlexdeskCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name")
         parser.add_argument("--role", required=True, choices=Role.values)
+        parser.add_argument("--email", default="", metavar="ADDRESS", help="Where notifications reach them.")
         parser.add_argument(
             "--site",
             action="append",
@@ -27,7 +28,13 @@ class Command(FlexdeskCommand):
         )
 
     def run(self, **options: Any) -> None:
-        user = add_user(options["name"], role=options["role"], password=_password(), sites=options["site"])
+        user = add_user(
+            options["name"],
+            role=options["role"],
+            password=_password(),
+            sites=options["site"],
+            email=options["email"],
+        )
         if user.role == Role.OWNER and not options["site"]:
             self.report(
                 "Warning: this owner has no buildings yet. An admin can add them under Admin, People."

@@ -4,6 +4,7 @@
 """
 
 import math
+from copy import deepcopy
 from datetime import UTC, datetime, timedelta
 
 import isodate
@@ -31,6 +32,11 @@ def parse(body: bytes) -> Element:
     if root.getroottree().docinfo.doctype:
         raise Unreadable("The reply has a document type, which OpenADR's never have. Check the address.")
     return root
+
+
+def indented(element: Element) -> str:
+    etree.indent(copy := deepcopy(element))
+    return etree.tostring(copy, encoding="unicode", with_tail=False)
 
 
 def name_of(element: Element) -> str:

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from lxml import etree
-
 from buildings.openadr.incoming import IncomingEvent, Interval, Payload, Signal
 from buildings.openadr.v2.elements import (
     Element,
@@ -13,6 +11,7 @@ from buildings.openadr.v2.elements import (
     children,
     duration,
     every,
+    indented,
     moment,
     name_of,
     number,
@@ -51,7 +50,7 @@ def read_event(event: Element, ven_id: str) -> IncomingEvent:
         targets=_targets(event, ven_id),
         is_test=text(event, f"{descriptor}/testEvent") not in ("", "false"),  # Any other word means yes.
         is_cancelled=text(event, f"{descriptor}/eventStatus") == "cancelled",
-        original=etree.tostring(event, encoding="unicode", with_tail=False),
+        original=indented(event),
     )
     try:
         return _with_signals(incoming, one(event, "eiEvent"))

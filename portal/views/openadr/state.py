@@ -2,8 +2,10 @@
 
 from datetime import datetime
 
+from django.db.models import Model
 from django.urls import reverse
 
+from buildings.openadr.contact import storable
 from buildings.openadr.models import Connection, ReceivedEvent
 from buildings.outbound.failures import CallFailed
 from portal.ui.formatting import counted, day_name, when
@@ -44,10 +46,25 @@ def verdict_on(connection: Connection, now: datetime) -> Verdict:
 
 
 def next_step(connection: Connection) -> dict[str, str]:
-    unmapped = connection.programmes.filter(programme=None, tariff=None, is_ignored=False).first()
-    if unmapped and connection.is_enabled and not connection.last_error:
-        return {"step": "Map a programme", "step_url": reverse("admin-remote-programme", args=[unmapped.pk])}
-    return {}
+    """Lead to the mapping that an open event lacks, or else to the first one."""
+    if not connection.is_enabled or connection.last_error:
+        return {}
+    unmapped = connection.programmes.filter(programme=None, tariff=None, is_ignored=False)
+    refused = connection.received.filter(is_closed=False, outcome=ReceivedEvent.Outcome.REFUSED).first()
+    if refused is None:
+        is_untouched = unmapped.count() == connection.programmes.count()
+        return _step("programme", unmapped.first() if is_untouched else None)
+    if programme := unmapped.filter(pk=refused.remote_programme_id).first():
+        return _step("programme", programme)
+    keys = [storable(key) for key in refused.incoming.targets]
+    targets = connection.targets.filter(key__in=keys, means_all=False, buildings=None)
+    return _step("target", targets.filter(tariff=None).first())
+
+
+def _step(noun: str, remote: Model | None) -> dict[str, str]:
+    if remote is None:
+        return {}
+    return {"step": f"Map a {noun}", "step_url": reverse(f"admin-remote-{noun}", args=[remote.pk])}
 
 
 def facts_of(connection: Connection) -> list[tuple[str, list[str]]]:

@@ -121,6 +121,7 @@ def test_a_mapping_mends_a_refused_event_which_outlives_its_connection(db, clien
     mapping = {"programme": Programme.default().pk, "calls_at_once": "on", "full_kw": 30}
     mapping |= {f"level_{level}_pct": 100 for level in (1, 2, 3)}
     client.post(reverse("admin-remote-programme", args=[received.remote_programme_id]), mapping)
+    assert "Map a target" in client.get(reverse("admin-connection", args=[connection.pk])).text
     client.post(
         reverse("admin-remote-target", args=[connection.targets.get().pk]), {"buildings": offices[1].pk}
     )
@@ -135,7 +136,7 @@ def test_a_mapping_mends_a_refused_event_which_outlives_its_connection(db, clien
     client.post(reverse("admin-remote-programme-remove", args=[received.remote_programme_id]))
     assert connection.received.exists()
     client.force_login(staff)
-    assert "From <strong>Grid &lt;img src=x&gt;</strong> by OpenADR" in client.get(event_url).text
+    assert "follows <strong>Grid &lt;img src=x&gt;</strong>" in client.get(event_url).text
 
     client.force_login(admin)
     press(client, "remove")

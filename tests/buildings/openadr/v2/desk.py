@@ -1,13 +1,13 @@
-"""A 2.0b client and the workers, on a clock that the test moves and the server shares."""
+"""A 2.0b client, on a clock that the test moves and the server shares."""
 
 from django.utils import timezone
 
 from buildings.openadr import connections
+from buildings.openadr.following import follow
 from buildings.openadr.models import Connection
 from buildings.openadr.v2.client import Client
 from buildings.portfolio.models import Programme
 from tests.buildings.openadr.v2.server import MARKET
-from tests.factories import run_jobs
 
 
 def connect(vtn, **fields):
@@ -28,14 +28,12 @@ class Desk:
     def map(self, **fields):
         given = {"programme": Programme.default(), "full_kw": 80} | fields
         self.connection.programmes.update_or_create(key=MARKET, defaults=given)
-        connections.mapping_changed(self.connection, timezone.now())
-        run_jobs(timezone.now())
+        follow(self.connection, timezone.now())
 
     def poll(self, now=None):
         if now:
             self.clock.move_to(now)
         self.client.step(timezone.now())
-        run_jobs(timezone.now())
 
     def received(self, key="e1"):
         return self.connection.received.get(key=key)

@@ -16,7 +16,7 @@ from forecasting.appliances.windows import Windows
 from forecasting.load.store import FitCache, ModelStore, fingerprint, stored_or_made
 from forecasting.series.grid import Floats, Ints
 
-REVISION = 1  # Raise it with any change to the inputs, the search or the fit: it retires what is stored.
+REVISION = 2  # Raise it with any change to the inputs, the search or the fit: it retires what is stored.
 _ORIGINS_AHEAD = 24
 
 

@@ -63,7 +63,8 @@ def fit_mix(timeline: Timeline) -> Floats:
     """Return the shares with which the profiles would best have forecast each day from those before it."""
     own_weekdays = timeline.weekdays[: timeline.days, None]
     profiles_kw = np.stack([_profile_kw(timeline, each, own_weekdays)[:, 0] for each in PROFILES], axis=-1)
-    known = ~np.isnan(timeline.daily_kw + profiles_kw.sum(axis=-1)) & ~timeline.unused_days[:, None]
+    in_use = timeline.found_unused_on == timeline.days
+    known = ~np.isnan(timeline.daily_kw + profiles_kw.sum(axis=-1)) & in_use[:, None]
     days, _ = np.nonzero(known)
     prior = np.array([profile.prior for profile in PROFILES])
     if not len(days):
@@ -80,7 +81,8 @@ def _profile_kw(timeline: Timeline, profile: Profile, weekdays: Ints) -> Floats:
     seen = np.cumsum(known.any(axis=1))  # Days without readings do not age the others.
     days = np.arange(timeline.days)
     ages = np.maximum(np.append(0, seen[:-1])[:, None] - seen, 0)
-    fading = np.where(days[:, None] > days, 0.5 ** (ages / profile.half_life_days), 0)
+    counted = (days[:, None] > days) & (days[:, None] <= timeline.found_unused_on)
+    fading = np.where(counted, 0.5 ** (ages / profile.half_life_days), 0)
     weights = fading[:, None, :] * _ALIKE[profile.alike][weekdays[..., None], timeline.weekdays[days]]
     blur = _blur(profile.blur_minutes)
     totals, counts = np.where(known, timeline.daily_kw, 0) @ blur, known @ blur

@@ -93,6 +93,15 @@ class Timeline:
                 unused[day] = min(spell, used_days) >= MIN_UNUSED_DAYS and spell > 2 * longest
         return unused
 
+    @cached_property
+    def found_unused_on(self) -> Ints:
+        """Return the day that showed each to belong to a spell out of use, or else the number of days."""
+        found = np.full(self.days, self.days)
+        drew = (self.daily_kw > 0).any(axis=1)
+        for day in np.flatnonzero(self.unused_days)[::-1]:
+            found[np.flatnonzero(drew[:day])[-1] + 1 : day + 1] = day
+        return found
+
     def day_of(self, positions: Ints) -> Ints:
         return self.layout.cells[positions] // SLOTS_PER_DAY
 

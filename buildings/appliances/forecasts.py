@@ -18,10 +18,10 @@ from buildings.forecasts.serving import run_of
 from buildings.forecasts.store import ApplianceModelStore
 from buildings.metering.models import Meter
 from buildings.metering.samples import finest
+from buildings.portfolio.models import Appliance
 from buildings.schedules.planning import DAYS_AHEAD, REPLAY_DAYS
 from forecasting.appliances import duty
 from forecasting.appliances.forecaster import ApplianceForecaster
-from forecasting.appliances.models import DEFAULT_MODEL
 from forecasting.load.history import History
 from forecasting.load.models import PERSISTENCE
 from forecasting.series.grid import Grid, floor_to_interval, local_day, local_midnight
@@ -39,15 +39,18 @@ class Refresh:
     def __init__(self, meter: Meter, now: datetime) -> None:
         self._meter, self._now, self._store = meter, now, ApplianceModelStore(meter)
         self._clock, self._zone = meter.building.clock(now), meter.building.timezone
+        self._model = Appliance.objects.get(meter=meter).forecast_model
         today = local_day(self._clock, self._zone)
         self._first_hour = local_midnight(today - HOUR_AHEAD_DAYS * _DAY, self._zone)
         history = load_appliance_history(meter, self._clock - (REPLAY_DAYS + 8) * _DAY, self._clock)
 
-        by_day = ApplianceForecaster(history, minutes=DAY_AHEAD_MINUTES, store=self._store)
+        by_day = ApplianceForecaster(history, minutes=DAY_AHEAD_MINUTES, model=self._model, store=self._store)
         gates = [self._run(by_day, *each, at_gate=True) for each in self._missed_gates()]
         origin = floor_to_interval(self._clock, DAY_AHEAD_MINUTES, self._zone)
         self._week = by_day.forecast(origin, local_midnight(today + (DAYS_AHEAD + 1) * _DAY, self._zone))
-        by_hour = ApplianceForecaster(history, minutes=HOUR_AHEAD_MINUTES, store=self._store)
+        by_hour = ApplianceForecaster(
+            history, minutes=HOUR_AHEAD_MINUTES, model=self._model, store=self._store
+        )
         hours = [self._run(by_hour, at, at, at + _HOUR, at_gate=False) for at in self._missed_hours()]
         self._runs = [*gates, run_of(meter, self._week, at_gate=False), *hours]
 
@@ -139,7 +142,7 @@ class Refresh:
             "modelled": Tally.total(score.modelled for score in days),
             "hour_served": Tally.total(score.served for score in hours),
             "hour_persistence": Tally.total(score.persistence for score in hours),
-            "model": DEFAULT_MODEL,
+            "model": self._model,
             "model_version": self._week.model_version,
             "weather": self._week.weather.value,
         }

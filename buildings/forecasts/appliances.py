@@ -74,7 +74,9 @@ class ApplianceForecasts:
 
     def _add(self, appliance: Appliance, meter: Meter) -> None:
         history, store = load_appliance_history(meter, *self._span), ApplianceModelStore(meter, _FITS_KEPT)
-        forecaster = ApplianceForecaster(history, minutes=self._minutes, store=store)
+        forecaster = ApplianceForecaster(
+            history, minutes=self._minutes, model=appliance.forecast_model, store=store
+        )
         for request, offered in self.offered.items():
             condition = self._examiner.finding(appliance, history.load_kw, request.origin).condition
             if condition.is_doubt:

@@ -9,6 +9,7 @@ from django.http import QueryDict
 
 from buildings.portfolio.appliance_types import DEFAULTS, Defaults, defaults_of
 from buildings.portfolio.models import Appliance
+from forecasting.appliances.models import why_unavailable
 from portal.forms.moments import time_input
 from portal.forms.sites import InBuildingForm
 
@@ -27,7 +28,7 @@ _CLASSES_THAT_USE = {
 
 class ApplianceForm(InBuildingForm):
     use_required_attribute = False  # The browser would insist on the limits that the type is to fill in.
-    headings = {"building": "Appliance", "flexibility": "Class and limits"}
+    headings = {"building": "Appliance", "flexibility": "Class and limits", "forecast_model": "Forecast"}
     flexibility = forms.ChoiceField(
         label="Class",
         choices=[("", "As is usual for its type"), *Appliance.Flexibility.choices],
@@ -36,7 +37,7 @@ class ApplianceForm(InBuildingForm):
 
     class Meta:
         model = Appliance
-        fields = ["building", "name", "type", "rated_kw", "flexibility", *_CLASSES_THAT_USE]
+        fields = ["building", "name", "type", "rated_kw", "flexibility", *_CLASSES_THAT_USE, "forecast_model"]
         widgets = {"latest_finish": time_input()}
         help_texts = {
             "type": "It fills in the class and the limits, which you can change.",
@@ -50,10 +51,17 @@ class ApplianceForm(InBuildingForm):
         self.fields["type"].widget.attrs["data-fills"] = json.dumps(by_type, separators=(",", ":"))
         for name, classes in _CLASSES_THAT_USE.items():
             self.fields[name].widget.attrs["data-shown-when"] = f"flexibility={classes}"
+        self.fields["forecast_model"].required = False
         if not self.instance.pk:
             self.initial |= dict.fromkeys(_FROM_TYPE)
         if data is not None:
             self.data = self._with_defaults(data)
+
+    def clean_forecast_model(self) -> str:
+        model = self.cleaned_data["forecast_model"] or self.instance.forecast_model
+        if model != self.instance.forecast_model and (why := why_unavailable(model)):
+            raise forms.ValidationError(why)
+        return model
 
     def _with_defaults(self, data: QueryDict) -> QueryDict:
         """Without a class, as where no script has filled one in, the type gives all that was not typed."""

@@ -8,6 +8,7 @@ from buildings.portfolio.appliance_types import ApplianceType, Flexibility
 from buildings.portfolio.models.sites import Building
 from buildings.portfolio.validators import validate_amount
 from forecasting.appliances.flexibility.limits import Limits, Move
+from forecasting.appliances.models import DEFAULT_MODEL, MODELS
 from forecasting.series.grid import MINUTES_PER_DAY
 
 _UP_TO_A_DAY = [MinValueValidator(1), MaxValueValidator(MINUTES_PER_DAY)]
@@ -61,6 +62,12 @@ class Appliance(models.Model):
     )
     latest_finish = models.TimeField(
         null=True, blank=True, help_text="On the building's clock. It must have caught up by then."
+    )
+    forecast_model = models.CharField(
+        max_length=20,
+        choices=[(name, name) for name in MODELS],
+        default=DEFAULT_MODEL,
+        help_text="Forest suits most. XGBoost, CatBoost and the LSTM are optional extras, and slower.",
     )
 
     objects = ApplianceQuerySet.as_manager()

@@ -6,13 +6,14 @@
 import math
 from copy import deepcopy
 from datetime import UTC, datetime, timedelta
+from typing import TypeAlias
 
 import isodate
 from lxml import etree
 
 from buildings.outbound.failures import CallFailed, fit_to_show
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 _YEARS = range(1970, 3000)
 _LONGEST = timedelta(days=365 * 1000)

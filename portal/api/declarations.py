@@ -58,7 +58,9 @@ class DeclarationView(ApiView):
     def declared(self, building: Building, what: object, body: dict[str, Any]) -> Response:
         form = DeclarationForm(building, body | {"what": what})
         if not form.is_valid():
-            raise serializers.ValidationError({name: list(errors) for name, errors in form.errors.items()})
+            raise serializers.ValidationError(
+                {name: list(map(str, errors)) for name, errors in form.errors.items()}
+            )
         declaration = form.declaration()
         declare(declaration, by=self.user, now=timezone.now())
         return self.row(declaration.pk, 201)

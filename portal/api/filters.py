@@ -89,7 +89,8 @@ PAGING = {
 
 def read_query(query: QueryDict, filters: Mapping[str, Filter]) -> dict[str, Any]:
     """Return the value of each filter that was given. An empty one counts as left out."""
-    asked, problems = {}, {}
+    asked: dict[str, Any] = {}
+    problems: dict[str, Any] = {}
     for name, values in query.lists():
         try:
             if name not in filters:

@@ -70,7 +70,12 @@ class ApiSchema(AutoSchema):
 
     def _filter_schema(self, field: Any) -> dict[str, Any]:
         schema = self._map_serializer_field(field, "request")
-        return {key: value for key, value in schema.items() if key not in ("description", "minLength")}
+        schema = {key: value for key, value in schema.items() if key not in ("description", "minLength")}
+        return (
+            {"type": "string", "anyOf": [schema, {"maxLength": 0}]}
+            if schema.get("format") == "date"
+            else schema
+        )
 
     def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
         schema = super()._map_serializer_field(field, direction, bypass_extensions)

@@ -13,7 +13,7 @@ class TokenForm(forms.Form):
     user = forms.ModelChoiceField(User.objects.filter(is_active=True), label="Person")
     name = forms.CharField(label="What it is for", max_length=100)
     scope = forms.ChoiceField(label="It may", choices=ApiToken.Scope.choices, required=False)
-    building = forms.ModelChoiceField(
+    building: forms.Field = forms.ModelChoiceField(
         None, required=False, widget=forms.Select({"data-shown-when": f"scope={ApiToken.Scope.READINGS}"})
     )
     days = forms.TypedChoiceField(

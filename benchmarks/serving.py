@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 from urllib.request import ProxyHandler, Request, build_opener
 
 import django
-import psutil
+import psutil  # type: ignore[import-untyped]
 from aiosmtpd.smtp import SMTP
 
 from benchmarks.errors import BenchmarkError

@@ -48,7 +48,7 @@ class ApiSchema(AutoSchema):
         operation["responses"]["429"]["headers"] = {"Retry-After": wait}
         return operation
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         who = self.view.callers_of(self.method)
         return f"{super().get_description()}\n\nFor {who}.".removesuffix("\n\nFor anyone.").strip()
 

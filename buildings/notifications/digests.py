@@ -47,7 +47,7 @@ def release_alerts(now: datetime) -> None:
 
 def _recent_counts(now: datetime) -> dict[tuple[Any, ...], int]:
     let_go = Message.objects.exclude(state=Message.State.HELD).order_by()
-    counts = {}
+    counts: dict[tuple[Any, ...], int] = {}
     for priority, pace in _PACES.items():
         recent = let_go.filter(priority=priority, queued_at__gt=now - pace.window)
         counts |= {row[:-1]: row[-1] for row in recent.values_list(*_PLACE, "kind").annotate(Count("pk"))}

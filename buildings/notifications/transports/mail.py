@@ -87,7 +87,7 @@ def _connect(settings: NotificationSettings) -> smtplib.SMTP:
 class _Client(smtplib.SMTP):
     def getreply(self) -> tuple[int, bytes]:
         if self.file is None and self.sock:
-            self.file = _CountedLines(self.sock.makefile("rb"))  # type: ignore[assignment]
+            self.file = _CountedLines(self.sock.makefile("rb"))
         return super().getreply()
 
 

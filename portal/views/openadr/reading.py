@@ -67,7 +67,7 @@ def received_page(request: HttpRequest, pk: int) -> HttpResponse:
     received = get_object_or_404(ReceivedEvent, pk=pk)
     incoming, remote = received.incoming, received.remote_programme
     shifts = [f"{seconds // 60:+} min" for seconds in received.offsets_seconds.values()]
-    facts = {
+    facts: dict[str, list[str]] = {
         "Outcome": [cells.badge(received.get_outcome_display()), received.reason],
         "Ours": [tables.our_events(received)],
         "Time": [f"{when(received.start)} to {tables.end_of(received)}" if received.start else ""],

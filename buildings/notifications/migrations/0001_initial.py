@@ -12,9 +12,9 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("alerts", "0003_event_alerts"),
-        ("events", "0003_baseline_timezone"),
-        ("portfolio", "0005_appliances"),
+        ("alerts", "0001_initial"),
+        ("events", "0001_initial"),
+        ("portfolio", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

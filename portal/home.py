@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-_REAL_INSTALLATION = ("DATABASE_URL", "FLEXDESK_SECRET_KEY", "FLEXDESK_HOSTS", "CELERY_")
+_REAL_INSTALLATION = ("DATABASE_URL", "FLEXDESK_SECRET_KEY", "FLEXDESK_HOSTS", "FLEXDESK_PROXIES", "CELERY_")
 
 
 def is_demo() -> bool:

@@ -19,7 +19,10 @@ if IS_DEMO:
 # Lazy, so that a command that needs no database makes no home.
 SECRET_KEY = env.str("FLEXDESK_SECRET_KEY", "") or lazy(secret_key, str)(HOME)
 DEBUG = False
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("FLEXDESK_HOSTS", default=[])]
+HOSTS = [name.strip() for name in env.list("FLEXDESK_HOSTS", default=[])]
+PROXIES = networks("FLEXDESK_PROXIES")
+# Where no names are given, a proxy decides which reach the site.
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *(HOSTS or (["*"] if PROXIES else []))]
 # Not public, yet open to the addresses that users enter.
 ALLOWED_NETWORKS = networks("FLEXDESK_ALLOWED_NETWORKS")
 
@@ -69,6 +72,16 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
 ]
 ROOT_URLCONF = "portal.urls"
+
+if PROXIES:
+    MIDDLEWARE.insert(0, "portal.serving.proxy.proxy_middleware")
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    # For a proxy that does not pass on the Host header. A name that starts with a dot covers its subdomains.
+    CSRF_TRUSTED_ORIGINS = [f"https://{'*' * name.startswith('.')}{name}" for name in HOSTS if name != "*"]
 
 # Storage
 

@@ -4,8 +4,19 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.postgres import gains_from_postgres
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "postgres: worth running again on PostgreSQL; see tests/postgres.py")
+
+
+def pytest_itemcollected(item):
+    if gains_from_postgres(item):
+        item.add_marker("postgres")
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -10,7 +10,8 @@ from portal.cli import limit_threads
 limit_threads()
 os.environ["FLEXDESK_HOME"] = tempfile.mkdtemp(prefix="flexdesk-test-")
 atexit.register(shutil.rmtree, os.environ["FLEXDESK_HOME"], ignore_errors=True)
-os.environ.pop("CELERY_BROKER_URL", None)
+for name in ("CELERY_BROKER_URL", "FLEXDESK_PROXIES"):
+    os.environ.pop(name, None)
 os.environ["FLEXDESK_ALLOWED_NETWORKS"] = "127.0.0.1"  # Where the tests' own servers listen.
 
 from portal.settings import *  # noqa: E402, F403

@@ -52,7 +52,7 @@ def _token(secret: str, address: str, now: datetime) -> ApiToken:
 
 
 def _address_of(request: Request) -> str:
-    """Forwarding headers are not believed. An IPv6 caller has a whole /64 to choose from."""
+    """An IPv6 caller has a whole /64 to choose from."""
     try:
         network = ip_network(request.META.get("REMOTE_ADDR", ""))
     except ValueError:

@@ -17,6 +17,8 @@ def site_processes(listener: socket.socket, host: str) -> list[Child]:
     hosts = host_names(listener, host)
     if named := environment.get("FLEXDESK_HOSTS"):
         hosts = [named, *(name for name in hosts if name != "*")]
+    elif settings.PROXIES:
+        hosts = ["*"]
     web = Child(
         "web server",
         ["portal.serving.web", str(listener.fileno())],

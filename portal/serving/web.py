@@ -21,6 +21,7 @@ def main() -> None:
         ident="Flexdesk",
         # Above Django's limit, whose refusal explains itself.
         max_request_body_size=10 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
+        clear_untrusted_proxy_headers=not settings.PROXIES,  # `proxy_middleware` judges them.
         _quiet=True,
     )
 

@@ -97,6 +97,9 @@ if DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3":
         "timeout": 60,
         "init_command": "PRAGMA journal_mode=WAL;",
     }
+else:
+    # A new connection costs more than most jobs and requests do. One that has died is replaced before use.
+    DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = "UTC"
 USE_TZ = True
@@ -170,6 +173,7 @@ if CELERY_BROKER_URL == "filesystem://":
     CELERY_BROKER_TRANSPORT = "portal.serving.broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(HOME / "queue"), "polling_interval": 0.2}
 CELERY_BROKER_HEARTBEAT = 0  # A busy solo worker cannot send one, and RabbitMQ would hang up.
+CELERY_DB_REUSE_MAX = 10_000  # Celery would connect for each task. portal/celery.py applies Django's rule.
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "urgent"
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False

@@ -29,14 +29,17 @@ class JobKind:
     queue: Queue
     handler: Handler
     every_minute: bool
+    route: str = ""  # The broker's queue, for work that only some of the queue's workers can do.
 
 
 _declared: dict[str, JobKind] = {}
 
 
-def job_kind(name: str, queue: Queue, *, every_minute: bool = False) -> Callable[[Handler], Handler]:
+def job_kind(
+    name: str, queue: Queue, *, every_minute: bool = False, route: str = ""
+) -> Callable[[Handler], Handler]:
     def declare(handler: Handler) -> Handler:
-        _declared[name] = JobKind(queue, handler, every_minute)
+        _declared[name] = JobKind(queue, handler, every_minute, route)
         return handler
 
     return declare

@@ -9,6 +9,7 @@ class Job(models.Model):
         RUNNING = "running"
         DONE = "done"
         FAILED = "failed"
+        RETRIED = "retried"  # It failed, and someone has asked for it again as a new job.
 
     kind = models.CharField(max_length=40)
     building = models.ForeignKey(Building, models.CASCADE, null=True, related_name="jobs")
@@ -42,3 +43,18 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} job {self.pk}"
+
+
+class Heartbeat(models.Model):
+    """When a process last said that it is alive. `heartbeats` writes these."""
+
+    role = models.CharField(max_length=20)
+    process = models.CharField(max_length=220)  # HOST:PID
+    started_at = models.DateTimeField()
+    seen_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["role", "process"], name="one_heartbeat_a_process")]
+
+    def __str__(self) -> str:
+        return f"{self.role} at {self.process}"

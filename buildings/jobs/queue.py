@@ -9,6 +9,7 @@ from typing import Any
 
 from celery import current_app
 from django.db import transaction
+from django.db.models import QuerySet
 
 from buildings.jobs.kinds import job_kinds
 from buildings.jobs.models import Job
@@ -57,7 +58,7 @@ def enqueue(
 
 def enqueue_many(
     kind: str,
-    requests: Iterable[tuple[int, Mapping[str, object]]],
+    requests: Iterable[tuple[int | None, Mapping[str, object]]],
     *,
     now: datetime,
     period: datetime | None = None,
@@ -85,6 +86,20 @@ def enqueue_many(
             ]
             Job.objects.bulk_create(new, ignore_conflicts=True)
         transaction.on_commit(lambda: announce_held(kind, now, most_in_line), robust=True)
+
+
+@transaction.atomic
+def retry_failed(jobs: QuerySet[Job], now: datetime) -> int:
+    """Ask again for those that have failed, and return how many they were. Equal ones become one job."""
+    failed = jobs.filter(state=Job.State.FAILED).order_by("pk").select_for_update()
+    rows = list(failed.values_list("pk", "kind", "building", "arguments"))
+    requests = defaultdict(list)
+    for _, kind, building_id, arguments in rows:
+        requests[kind].append((building_id, arguments))
+    Job.objects.filter(pk__in=[row[0] for row in rows]).update(state=Job.State.RETRIED, finished_at=now)
+    for kind in sorted(requests.keys() & job_kinds().keys()):
+        enqueue_many(kind, requests[kind], now=now)
+    return len(rows)
 
 
 def announce_held(kind: str, now: datetime, most_in_line: int = MOST_IN_LINE) -> None:
@@ -115,7 +130,10 @@ def _key(kind: str, building_id: int | None, arguments: Mapping[str, object], pe
 
 def announce(job: Job) -> None:
     try:
-        current_app.send_task(RUN_TASK, [job.pk], queue=job_kinds()[job.kind].queue.value, retry=False)
+        kind = job_kinds()[job.kind]
+        route = kind.route or kind.queue.value
+        # One more try at once, since a kept connection may be from before the broker's restart.
+        current_app.send_task(RUN_TASK, [job.pk], queue=route, retry_policy={"max_retries": 1})
     except Exception as error:  # Each broker fails in its own way, and the sweeper tries again.
         logger.warning("Could not announce %s: %s", job, error)
 
@@ -143,7 +161,8 @@ def sweep(now: datetime) -> None:
         announce(job)
     for kind in Job.objects.filter(is_held=True).order_by().values_list("kind", flat=True).distinct():
         announce_held(kind, now)
-    Job.objects.filter(state=Job.State.DONE, finished_at__lt=now - KEEP_DONE_FOR).delete()
+    over = Job.objects.filter(state__in=[Job.State.DONE, Job.State.RETRIED])
+    over.filter(finished_at__lt=now - KEEP_DONE_FOR).delete()
 
 
 @transaction.atomic

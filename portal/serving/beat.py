@@ -1,6 +1,34 @@
 """A Celery application for beat alone. It sends tasks by name, so it need not load Django's apps or pandas."""
 
+import time
+from typing import Any
+
 from celery import Celery
+from celery.signals import after_task_publish, beat_init
+
+from buildings.jobs.heartbeats import SCHEDULER, heartbeat_interval, start_heartbeat
 
 app = Celery("flexdesk", fixups=[])
 app.config_from_object("django.conf:settings", namespace="CELERY")
+
+
+class Pulse:
+    """Beat counts as alive only while the broker takes its ticks, so a broker that is down shows too."""
+
+    def __init__(self) -> None:
+        self._sent_at: float | None = None
+
+    def note_tick(self, **_: Any) -> None:
+        is_first, self._sent_at = self._sent_at is None, time.monotonic()
+        if is_first:
+            start_heartbeat([SCHEDULER], self._is_ticking)
+
+    def _is_ticking(self) -> bool:
+        return time.monotonic() - (self._sent_at or 0) < 2 * heartbeat_interval().total_seconds()
+
+
+def report_ticks(**_: Any) -> None:
+    after_task_publish.connect(Pulse().note_tick, weak=False)
+
+
+beat_init.connect(report_ticks)

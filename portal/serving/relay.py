@@ -11,6 +11,7 @@ _GRACE_SECONDS = 0.8  # For each loop. What is cut short is leased, and is taken
 
 def relay() -> None:
     """Return on SIGTERM or Ctrl-C. If a loop dies, exit with status 1, to be started again."""
+    from buildings.jobs.heartbeats import RELAY, start_heartbeat
     from buildings.notifications import sender
     from buildings.openadr import running
 
@@ -20,6 +21,7 @@ def relay() -> None:
     loops = [Thread(target=loop, args=[stop], daemon=True) for loop in (sender.run, running.run)]
     for loop in loops:
         loop.start()
+    start_heartbeat([RELAY])
     while not signals and all(loop.is_alive() for loop in loops):
         stop.wait(0.2)
     stop.set()

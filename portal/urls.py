@@ -30,6 +30,7 @@ urlpatterns = [
     path("", include("portal.routes.openadr")),
     path("", include("portal.routes.tokens")),
     path("admin/", include("portal.routes.terms")),
+    path("status/", include("portal.routes.status")),
     path("models/", include("portal.routes.models")),
     path("import/", include("portal.routes.imports")),
     path("alerts/", alert_list, name="alerts"),

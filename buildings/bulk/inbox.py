@@ -55,7 +55,7 @@ def check(inbox: Inbox, job: Job, now: datetime) -> Save:
 
 
 def import_claim(inbox: Inbox, job: Job, now: datetime) -> Save:
-    """A failed file is read again from where it was put, if an admin tries its job again."""
+    """A failed file is read again from where it was put, if its job is tried again."""
     name = job.arguments["claim"]
     claim = inbox.find(name, IMPORTING, FAILED)
     if claim is None:

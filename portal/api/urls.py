@@ -13,6 +13,7 @@ from portal.api import (
     events,
     forecasts,
     meters,
+    metrics,
     nominations,
     programmes,
     readings,
@@ -78,6 +79,7 @@ _ROUTES: list[tuple[str, type[ApiView], str]] = [
     ("statements/<int:pk>/", statements.OneStatement, "statement"),
     ("statements/<int:pk>/lines/", statements.Lines, "statement-lines"),
     ("statements/<int:pk>/finalise/", statements.Finalise, "statement-finalise"),
+    ("metrics/", metrics.Metrics, "metrics"),
     ("schema/", document.Document, "schema"),
 ]
 

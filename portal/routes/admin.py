@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.views.admin import buildings, equipment, jobs, people, programmes, sheet, weather
+from portal.views.admin import buildings, equipment, people, programmes, sheet, weather
 
 urlpatterns = [
     path("", buildings.building_list, name="admin-buildings"),
@@ -26,6 +26,4 @@ urlpatterns = [
     path("people/<int:pk>/", people.edit_person, name="admin-person"),
     path("weather/", weather.weather, name="admin-weather"),
     path("weather/test/", weather.try_weather, name="admin-weather-test"),
-    path("jobs/", jobs.job_list, name="admin-jobs"),
-    path("jobs/<int:pk>/retry/", jobs.retry_job, name="admin-job-retry"),
 ]

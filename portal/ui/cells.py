@@ -28,6 +28,7 @@ _TONES = {
         "silent",
         "refused",
         "problem",
+        "down",
     ),
     "warn": (
         "silent meter",
@@ -61,6 +62,7 @@ _TONES = {
         "enough",
         "ready",
         "connected",
+        "up",
         "taken",
         "sent",
     ),

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from buildings.alerts.models import Alert
 from buildings.portfolio.access import Visitor, may_administer, may_operate, visible
+from portal.ui.outages import outage_for
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ MENU = [
     Destination("Alerts", "alerts", "alerts", also=("alert",)),
     Destination("Models", "models", "models", may_operate, ("model-",)),
     Destination("Import", "imports", "import", also=("import", "upload")),
+    Destination("Status", "status", "status", may_operate),
     Destination("Admin", "admin-buildings", "admin", may_administer, ("admin",)),
 ]
 TABS = {
@@ -66,7 +68,6 @@ TABS = {
         Destination("Notifications", "admin-notifications"),
         Destination("Messages", "admin-messages", also=("admin-message",)),
         Destination("Weather", "admin-weather"),
-        Destination("Jobs", "admin-jobs"),
     ],
 }
 
@@ -92,6 +93,7 @@ def layout(request: HttpRequest) -> dict[str, Any]:
         "waiting_alert_count": lambda: visible(
             Alert.objects.needing_attention(timezone.now()), request.user
         ).count(),
+        "current_outage": lambda: outage_for(request.user, timezone.now()),
         "may_operate": lambda: may_operate(request.user),
         "may_administer": lambda: may_administer(request.user),
     }

@@ -20,7 +20,7 @@ def serious_findings(page, options):
 def test_every_page_is_accessible_in_both_themes_and_fits_a_phone(page, sign_in, world, client, problems):
     client.force_login(world.people["admin"])
     urls = page_urls(world, client)
-    assert {"home", "my-buildings", "sign-in", "admin-jobs"} <= set(urls)
+    assert {"home", "my-buildings", "sign-in", "status"} <= set(urls)
     sign_in("admin")
 
     for url in urls.values():

@@ -27,7 +27,7 @@ from portal.views.earnings.common import asked_number
 
 _ANSWERED_WITHIN = timedelta(minutes=10)
 _WORKING = Verdict("unknown", "Working it out", "The plan will appear here in a moment.")
-_UNANSWERED = Verdict("warn", "No worker has answered", "Ask again. An admin can see why under Jobs.")
+_UNANSWERED = Verdict("warn", "No worker has answered", "Ask again. Staff can see why under Status.")
 
 
 @require_safe

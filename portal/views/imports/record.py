@@ -97,7 +97,7 @@ def _verdict(batch: Import, stage: Stage, is_scheduled: bool) -> Verdict:
     headline = f"Imported {counted(batch.reading_count, 'reading')}"
     if stage == Stage.FAILED:
         return Verdict(
-            "warn", headline, "They are stored, but forecasting failed. An admin can retry it under Jobs."
+            "warn", headline, "They are stored, but forecasting failed. Staff can retry it under Status."
         )
     details = {
         Stage.FORECASTING: "Forecasts and schedules are being worked out. You can leave this page.",

@@ -139,8 +139,8 @@ def test_an_unknown_meter_is_named_and_can_be_tried_again(inbox, mill, work, cli
 
     shop = make_building("shop", meter_id="M200")
     client.force_login(admin)
-    assert "M200" in client.get("/admin/jobs/?state=failed").text
-    client.post(f"/admin/jobs/{Job.objects.get(state='failed').pk}/retry/")
+    assert "M200" in client.get("/status/").text
+    client.post(f"/status/jobs/{Job.objects.get(state='failed').pk}/retry/")
     work()
 
     assert set(stored(shop).values) == {6}

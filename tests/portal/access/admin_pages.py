@@ -27,6 +27,4 @@ TABLE = {
     "admin-token-revoke": (admin(200), admin(302)),
     "admin-weather": (admin(200), admin(200)),
     "admin-weather-test": (admin(405), admin(302)),
-    "admin-jobs": (admin(200), admin(405)),
-    "admin-job-retry": (admin(405), admin(302)),
 }

@@ -21,6 +21,7 @@ TABLE = {
     "token-revoke": (Answers(404, 404, 200, 404, SIGN_IN), Answers(404, 404, 302, 404, SIGN_IN)),
     "api-docs": (signed_in(200), signed_in(405)),
     "api-docs-schema": (signed_in(200), signed_in(405)),
+    "api:metrics": (staff(200), NOT_TAKEN),
     "api:buildings": (api(200), admin(400)),
     "api:building": (own(200), NOT_TAKEN),
     "api:readings": (own(200), own(400)),

@@ -111,9 +111,3 @@ def test_an_admin_can_demote_and_disable_others_but_not_themselves(admin_client,
 
     assert (admin.role, admin.is_active) == ("admin", True)
     assert (staff.role, staff.is_active) == ("owner", False)
-
-
-def test_a_failed_job_can_be_asked_for_again(world, as_):
-    as_("admin").post(world.url("admin-job-retry"))
-
-    assert planned_sites() == ["mill-7"]

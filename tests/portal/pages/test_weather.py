@@ -2,6 +2,7 @@
 
 import pytest
 
+from buildings.jobs.models import Job
 from buildings.weather.models import Pause, WeatherSettings
 from tests.factories import DAY, NOW, make_building, send
 from tests.portal.pages.reading import csv_rows, traces_in
@@ -85,7 +86,9 @@ def test_the_key_is_never_shown_again(admin_client, server, save, mill):
         admin_client.post(f"{PAGE}test/", follow=True),
         admin_client.get(PAGE, {"download": "weather"}),
     ]
-    responses += [admin_client.get("/admin/jobs/", {"download": "jobs"})]
+    responses += [
+        admin_client.get("/status/", {"download": "jobs", "state": state}) for state in Job.State.values
+    ]
 
     assert {asked.key for asked in server.asked} == {KEY}
     assert "The API key [secret] is invalid" in responses[2].text

@@ -96,7 +96,7 @@ def make_world(now):
         "admin-programme": draft.programme_id,
         "admin-person": people["owner"].pk,
         "admin-token": people["staff"].tokens.get().pk,
-        "admin-job": failed.pk,
+        "job": failed.pk,
         "import": batch.pk,
         "upload": upload.pk,
         "plotly": PLOTLY_VERSION,

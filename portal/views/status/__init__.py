@@ -1,0 +1,1 @@
+"""Status: is the work behind the pages being done?"""

@@ -2,11 +2,18 @@
 
 import os
 from pathlib import Path
+from threading import Event, Thread
+
+from django.utils import timezone
 
 from buildings.errors import InputError
+from buildings.jobs.loops import repeat
 from portal.home import is_demo
 
 VARIABLE = "FLEXDESK_INBOX"
+CHECK = "check inbox"
+ROUTE = "inbox"  # Only the workers that have the folder listen here.
+_ASK_EVERY_SECONDS = 20
 
 
 def inbox_path() -> Path | None:
@@ -24,3 +31,14 @@ def settle_inbox() -> Path | None:
             )
         os.environ[VARIABLE] = str(path)
     return path
+
+
+def start_watching() -> None:
+    """The worker that has the folder asks for each minute's look, so no other machine need know of it."""
+    from buildings.jobs.queue import enqueue
+
+    def ask() -> None:
+        now = timezone.now()
+        enqueue(CHECK, now=now, period=now.replace(second=0, microsecond=0))
+
+    Thread(target=repeat, args=[ask, Event(), _ASK_EVERY_SECONDS], name="inbox", daemon=True).start()

@@ -6,10 +6,10 @@ from buildings.bulk.folders import Inbox
 from buildings.errors import InputError
 from buildings.jobs.kinds import Queue, Save, job_kind
 from buildings.jobs.models import Job
-from portal.inbox import VARIABLE, inbox_path
+from portal.inbox import CHECK, ROUTE, VARIABLE, inbox_path
 
 
-@job_kind("check inbox", Queue.IMPORTS, every_minute=inbox_path() is not None)
+@job_kind(CHECK, Queue.IMPORTS, route=ROUTE)
 def check_inbox(job: Job, now: datetime) -> Save:
     from buildings.bulk.inbox import check
 
@@ -17,7 +17,7 @@ def check_inbox(job: Job, now: datetime) -> Save:
     return check(Inbox(path), job, now) if path else lambda: None
 
 
-@job_kind("import from inbox", Queue.IMPORTS)
+@job_kind("import from inbox", Queue.IMPORTS, route=ROUTE)
 def import_from_inbox(job: Job, now: datetime) -> Save:
     from buildings.bulk.inbox import import_claim
 

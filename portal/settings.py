@@ -8,6 +8,7 @@ from django.utils.functional import lazy
 
 from portal.environment import database_at, networks, positive_count, positive_seconds
 from portal.home import forget_real_installation, home_path, is_demo, secret_key
+from portal.secret_key import shared_key
 
 env = environ.Env()
 PORTAL_DIR = Path(__file__).resolve().parent
@@ -16,8 +17,6 @@ IS_DEMO = is_demo()
 if IS_DEMO:
     forget_real_installation()
 
-# Lazy, so that a command that needs no database makes no home.
-SECRET_KEY = env.str("FLEXDESK_SECRET_KEY", "") or lazy(secret_key, str)(HOME)
 DEBUG = False
 HOSTS = [name.strip() for name in env.list("FLEXDESK_HOSTS", default=[])]
 PROXIES = networks("FLEXDESK_PROXIES")
@@ -90,7 +89,8 @@ DATABASES: dict[str, dict[str, Any]] = {
     if env.str("DATABASE_URL", "")
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "flexdesk.sqlite3"}
 }
-if DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3":
+IS_SQLITE = DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3"
+if IS_SQLITE:
     # IMMEDIATE makes a second writer wait its turn instead of failing.
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
@@ -100,6 +100,19 @@ if DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3":
 else:
     # A new connection costs more than most jobs and requests do. One that has died is replaced before use.
     DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+    # A server that vanishes without a word is given up in half a minute. The URL may say otherwise.
+    DATABASES["default"]["OPTIONS"] = {
+        "application_name": "flexdesk",
+        "connect_timeout": 10,
+        "keepalives_idle": 10,
+        "keepalives_interval": 5,
+        "keepalives_count": 4,
+        "tcp_user_timeout": 30_000,
+    } | DATABASES["default"].get("OPTIONS", {})
+# Lazy, so that a command that needs no database makes no home and no connection.
+SECRET_KEY = env.str("FLEXDESK_SECRET_KEY", "") or (
+    lazy(secret_key, str)(HOME) if IS_SQLITE else lazy(shared_key, str)()
+)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = "UTC"
 USE_TZ = True
@@ -168,10 +181,19 @@ JOB_LEASE_SECONDS = positive_seconds("FLEXDESK_JOB_LEASE_SECONDS", 30.0)
 JOB_TIME_LIMIT_SECONDS = positive_seconds("FLEXDESK_JOB_TIME_LIMIT_SECONDS", 300.0)
 WEATHER_TIMEOUT_SECONDS = positive_seconds("FLEXDESK_WEATHER_TIMEOUT_SECONDS", 10.0)
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or "filesystem://"
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if CELERY_BROKER_URL == "filesystem://":
     CELERY_BROKER_URL += "localhost"  # Kombu warns of an address without a host.
     CELERY_BROKER_TRANSPORT = "portal.serving.broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(HOME / "queue"), "polling_interval": 0.2}
+else:
+    # A request does not wait for a broker that is away: its job is stored, and is announced again.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0}
+    if CELERY_BROKER_URL.startswith("redis"):
+        CELERY_BROKER_TRANSPORT_OPTIONS |= {"socket_connect_timeout": 2, "socket_timeout": 5}
+    else:
+        CELERY_BROKER_TRANSPORT_OPTIONS |= {"write_timeout": 5}
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # A worker waits for it for as long as it takes.
 CELERY_BROKER_HEARTBEAT = 0  # A busy solo worker cannot send one, and RabbitMQ would hang up.
 CELERY_DB_REUSE_MAX = 10_000  # Celery would connect for each task. portal/celery.py applies Django's rule.
 CELERY_TASK_IGNORE_RESULT = True

@@ -4,6 +4,7 @@ from django.core.management import BaseCommand, CommandError
 
 from buildings.errors import InputError
 from portal.database import prepare_database
+from portal.secret_key import agreed_key
 
 
 class FlexdeskCommand(BaseCommand):
@@ -16,6 +17,7 @@ class FlexdeskCommand(BaseCommand):
         try:
             if self.needs_database:
                 prepare_database()
+                agreed_key()
             self.run(**options)
         except InputError as error:
             raise CommandError(str(error)) from error

@@ -3,7 +3,7 @@
 import errno
 import ipaddress
 import socket
-from argparse import ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError
 from typing import Any
 
 from buildings.errors import InputError
@@ -16,6 +16,11 @@ def port_number(text: str) -> int:
     if not (text.isdecimal() and int(text) <= 65535):
         raise ArgumentTypeError(f"{text!r} is not a port. Give a number up to 65535, or 0 for any free one.")
     return int(text)
+
+
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--port", type=port_number, default=DEFAULT_PORT, metavar="N", help="(8000)")
+    parser.add_argument("--host", default=LOOPBACK, metavar="H", help="0.0.0.0 for every address (127.0.0.1)")
 
 
 def reserve(host: str, port: int) -> socket.socket:

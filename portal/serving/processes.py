@@ -2,45 +2,48 @@
 
 import os
 import socket
-from collections.abc import Mapping
 from pathlib import Path
 
 from django.conf import settings
 
 from buildings.jobs.kinds import Queue
+from portal.inbox import ROUTE, inbox_path
 from portal.serving.address import host_names
 from portal.serving.supervisor import Child
 
 
 def site_processes(listener: socket.socket, host: str) -> list[Child]:
-    environment = _environment()
+    relay = Child("relay", ["portal.serving.relay"], _environment())
+    return [web(listener, host), *map(worker, Queue), beat(), relay]
+
+
+def web(listener: socket.socket, host: str) -> Child:
     hosts = host_names(listener, host)
-    if named := environment.get("FLEXDESK_HOSTS"):
-        hosts = [named, *(name for name in hosts if name != "*")]
+    if settings.HOSTS:
+        hosts = [*settings.HOSTS, *(name for name in hosts if name != "*")]
     elif settings.PROXIES:
         hosts = ["*"]
-    web = Child(
+    return Child(
         "web server",
         ["portal.serving.web", str(listener.fileno())],
-        environment | {"FLEXDESK_HOSTS": ",".join(hosts)},
+        _environment() | {"FLEXDESK_HOSTS": ",".join(hosts)},
         descriptors=[listener.fileno()],
     )
-    relay = Child("relay", ["portal.serving.relay"], environment)
-    return [web, *(worker(queue, environment) for queue in Queue), beat(environment), relay]
 
 
-def worker(queue: Queue, environment: Mapping[str, str]) -> Child:
+def worker(queue: Queue) -> Child:
+    routes = f"{queue},{ROUTE}" if queue is Queue.IMPORTS and inbox_path() else queue
     # The solo pool halves the memory. `buildings.jobs.time_limit` supplies the limits that it lacks.
-    options = f"--queues {queue} --hostname {queue}@%h --pool solo"
+    options = f"--queues {routes} --hostname {queue}@%h --pool solo"
     no_chatter = "--without-gossip --without-mingle --without-heartbeat"
     command = f"celery --quiet --app portal.celery worker {options} {no_chatter}"
-    return Child(f"{queue} worker", command.split(), environment)
+    return Child(f"{queue} worker", command.split(), _environment())
 
 
-def beat(environment: Mapping[str, str]) -> Child:
+def beat() -> Child:
     # This scheduler keeps no file to be corrupted: the database knows which periods have had their jobs.
     command = "celery --quiet --app portal.serving.beat beat --scheduler celery.beat:Scheduler"
-    return Child("scheduler", command.split(), environment)
+    return Child("scheduler", command.split(), _environment())
 
 
 def _environment() -> dict[str, str]:

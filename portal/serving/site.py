@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from buildings.errors import InputError
 from buildings.jobs.queue import resume
 from portal.database import prepare_database, prepare_home
+from portal.secret_key import agreed_key
 from portal.serving import address
 from portal.serving.apart import run_apart
 from portal.serving.processes import site_processes
@@ -26,9 +27,10 @@ def claimed(host: str, port: int) -> Iterator[socket.socket]:
     """Hold the port and the home, with the database ready. Ctrl-C or SIGTERM leaves the block quietly."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), address.reserve(host, port) as listener, _only_server_of_home():
-        _check_broker()
+        check_broker()
         run_apart(_try_to_migrate)
         prepare_database()
+        agreed_key()
         yield listener
 
 
@@ -59,7 +61,7 @@ def _try_to_migrate() -> None:
         prepare_database()
 
 
-def _check_broker() -> None:
+def check_broker() -> None:
     try:
         with current_app.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)

@@ -16,7 +16,7 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 GRACE_SECONDS = 2.0  # To finish a job, before being killed. One that is cut short runs again.
 STEADY_SECONDS = 30.0  # A child that dies sooner waits twice as long each time, up to this.
 _CHECK_SECONDS = 0.2
-_IMPORT_ROOT = Path(__file__).resolve().parents[2]
+IMPORT_ROOT = Path(__file__).resolve().parents[2]
 
 
 @dataclass
@@ -56,7 +56,7 @@ class Child:
     def _start(self) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
             [sys.executable, "-m", "portal.serving.child", *self.arguments],
-            cwd=_IMPORT_ROOT,  # Celery imports from the working directory before anywhere else.
+            cwd=IMPORT_ROOT,  # Celery imports from the working directory before anywhere else.
             env=self.environment,
             stdin=subprocess.PIPE,
             stdout=sys.__stderr__,

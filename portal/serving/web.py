@@ -1,6 +1,7 @@
-"""The web server's process. Its argument is the descriptor of a socket that the supervisor holds open."""
+"""The web server's process. Its argument is the descriptor of a socket that is already listening."""
 
 import logging
+import signal
 import socket
 import sys
 
@@ -14,6 +15,7 @@ THREADS = 4
 
 def main() -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # It warns whenever a request has to wait.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Then waitress lets running requests end.
     waitress.serve(
         application,
         sockets=[socket.socket(fileno=int(sys.argv[1]))],

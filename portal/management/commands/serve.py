@@ -5,8 +5,7 @@ from django.core.management import CommandParser
 from buildings.portfolio.models import User
 from portal.inbox import settle_inbox
 from portal.management.base import FlexdeskCommand
-from portal.serving import site
-from portal.serving.address import DEFAULT_PORT, LOOPBACK, port_number
+from portal.serving import address, site
 
 
 class Command(FlexdeskCommand):
@@ -14,10 +13,7 @@ class Command(FlexdeskCommand):
     needs_database = False  # It is prepared once the port and the home are known to be free.
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--port", type=port_number, default=DEFAULT_PORT, metavar="N", help="(8000)")
-        parser.add_argument(
-            "--host", default=LOOPBACK, metavar="H", help="0.0.0.0 for every address (127.0.0.1)"
-        )
+        address.add_options(parser)
 
     def run(self, **options: Any) -> None:
         if inbox := settle_inbox():

@@ -12,6 +12,7 @@ from portal.views.health import healthz
 from portal.views.my_buildings import my_buildings
 from portal.views.portfolio import home
 
+handler500 = "portal.views.failures.server_error"
 urlpatterns = [
     path("", home, name="home"),
     path("my-buildings/", my_buildings, name="my-buildings"),

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db import DatabaseError, connection, transaction
 from django.db.models import F, QuerySet
 
+from buildings.errors import DISK_FULL, is_disk_full
 from buildings.jobs.kinds import job_kinds
 from buildings.jobs.models import Job
 from buildings.jobs.queue import MAX_ATTEMPTS, announce_held
@@ -18,6 +19,7 @@ logger = logging.getLogger(__name__)
 
 Clock = Callable[[], datetime]
 RETRY_AFTER = timedelta(seconds=15)
+RETRY_FULL_DISK_AFTER = timedelta(minutes=5)
 
 
 def run_job(job_id: int, clock: Clock) -> None:
@@ -33,7 +35,11 @@ def run_job(job_id: int, clock: Clock) -> None:
                 save()
     except Exception as error:
         logger.exception("Attempt %s at %s failed", job.attempt, job)
-        _give_back(job, f"{type(error).__name__}: {error}", clock())
+        if is_disk_full(error):  # No fault of the job's, so it never fails for good.
+            due_at = clock() + RETRY_FULL_DISK_AFTER
+            _still_ours(job).update(state=Job.State.QUEUED, error=DISK_FULL, due_at=due_at)
+        else:
+            _give_back(job, f"{type(error).__name__}: {error}", clock())
 
 
 def _lease() -> timedelta:

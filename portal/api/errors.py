@@ -12,7 +12,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import APIException, ParseError, ValidationError
 from rest_framework.response import Response
 
-from buildings.errors import InputError
+from buildings.errors import DISK_FULL, InputError
 
 CODES = {
     "invalid": 400,
@@ -23,11 +23,13 @@ CODES = {
     "forbidden": 403,
     "not_found": 404,
     "method_not_allowed": 405,
+    "conflict": 409,
     "idempotency_key_reused": 409,
     "too_large": 413,
     "unsupported_media_type": 415,
     "rate_limited": 429,
     "server_error": 500,
+    "disk_full": 507,
 }
 _USUAL_CODES = {status: code for code, status in reversed(CODES.items())}
 _PROBLEMS_LISTED, _PROBLEMS_IN_DETAIL, _LONGEST_TEXT = 50, 5, 1000
@@ -35,6 +37,7 @@ _OUTSIDE_VIEWS = {
     400: ("malformed", "The request cannot be read, or its host is not one of FLEXDESK_HOSTS."),
     404: ("not_found", "There is no such route. GET /api/v1/schema/ lists them."),
     500: ("server_error", "Flexdesk has failed, and the cause is in its log. Try again later."),
+    507: ("disk_full", f"{DISK_FULL} Send it again later."),
 }
 
 
@@ -94,6 +97,8 @@ def api_error_middleware(
 
 def _translated(error: Exception) -> Exception:
     match error:
+        case ConflictError():
+            return ApiError("conflict", str(error))
         case InputError():
             return ApiError("refused", str(error))
         case ParseError():

@@ -13,7 +13,7 @@ from portal.api.errors import CODES, ErrorSerializer
 from portal.api.fields import Strict
 from portal.api.idempotency import HEADER
 
-_ALWAYS = (400, 401, 403, 429, 500)
+_ALWAYS = (400, 401, 403, 429, 500, 507)
 _TIME_OF_DAY = r"^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?$"
 
 
@@ -37,7 +37,8 @@ class ApiSchema(AutoSchema):
         operation: Any = super().get_operation(*args, **kwargs)
         may_be_missing = "{" in self.path or "404" in operation["responses"]
         statuses = [*_ALWAYS, *[404] * may_be_missing, *[413, 415] * ("requestBody" in operation)]
-        statuses += [409] * any(each["name"] == HEADER for each in operation.get("parameters", []))
+        takes_key = any(each["name"] == HEADER for each in operation.get("parameters", []))
+        statuses += [409] * (takes_key or self._names_what_was_seen())
         error = self.resolve_serializer(ErrorSerializer, "response").ref
         for status in sorted(statuses):
             operation["responses"][str(status)] = {
@@ -47,6 +48,10 @@ class ApiSchema(AutoSchema):
         wait = {"description": "Seconds to wait.", "required": True, "schema": {"type": "integer"}}
         operation["responses"]["429"]["headers"] = {"Retry-After": wait}
         return operation
+
+    def _names_what_was_seen(self) -> bool:
+        body = self.get_request_serializer() if self.method != "GET" else None
+        return bool({"version", "edition"} & getattr(body, "_declared_fields", {}).keys())
 
     def get_description(self) -> str:  # type: ignore[override]
         who = self.view.callers_of(self.method)

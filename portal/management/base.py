@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from buildings.errors import InputError
+from buildings.errors import DISK_FULL, InputError, is_disk_full
 from portal.database import prepare_database
 from portal.secret_key import agreed_key
 
@@ -21,6 +21,10 @@ class FlexdeskCommand(BaseCommand):
             self.run(**options)
         except InputError as error:
             raise CommandError(str(error)) from error
+        except Exception as error:
+            if is_disk_full(error):
+                raise CommandError(f"{DISK_FULL} Free some space, and run this again.") from error
+            raise
 
     def run(self, **options: Any) -> None:
         raise NotImplementedError

@@ -6,15 +6,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from celery import current_app
-from django.conf import settings
-from django.core.management import CommandError
 from django.db import connection
 from django.utils import timezone
-from filelock import FileLock, Timeout
 
 from buildings.errors import InputError
 from buildings.jobs.queue import resume
-from portal.database import prepare_database, prepare_home
+from portal.database import home_claimed, prepare_database
 from portal.secret_key import agreed_key
 from portal.serving import address
 from portal.serving.apart import run_apart
@@ -26,7 +23,7 @@ from portal.serving.supervisor import supervise
 def claimed(host: str, port: int) -> Iterator[socket.socket]:
     """Hold the port and the home, with the database ready. Ctrl-C or SIGTERM leaves the block quietly."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), address.reserve(host, port) as listener, _only_server_of_home():
+    with suppress(KeyboardInterrupt), address.reserve(host, port) as listener, home_claimed():
         check_broker()
         run_apart(_try_to_migrate)
         prepare_database()
@@ -42,22 +39,9 @@ def serve(listener: socket.socket, host: str, announce: Callable[[str], None]) -
     supervise(site_processes(listener, host), on_started=lambda: announce(address.url_of(listener)))
 
 
-@contextmanager
-def _only_server_of_home() -> Iterator[None]:
-    prepare_home()
-    try:
-        lock = FileLock(settings.HOME / "serve.lock").acquire(blocking=False)
-    except Timeout:
-        raise InputError(
-            f"Flexdesk is already running in {settings.HOME}. Stop it, or set another FLEXDESK_HOME."
-        ) from None
-    with lock:
-        yield
-
-
 def _try_to_migrate() -> None:
     """Migrating takes 30 MB that is never given back. If it fails here, it fails again with its message."""
-    with suppress(CommandError):
+    with suppress(Exception):
         prepare_database()
 
 

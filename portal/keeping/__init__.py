@@ -1,0 +1,1 @@
+"""Backups, the move to PostgreSQL, and retention."""

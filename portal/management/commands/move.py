@@ -1,0 +1,31 @@
+from typing import Any
+
+from django.conf import settings
+from django.db import connections
+
+from buildings.errors import InputError
+from portal.database import home_claimed, prepare_database, preparing, schema_locked
+from portal.keeping.moving import move
+from portal.management.base import FlexdeskCommand
+
+
+class Command(FlexdeskCommand):
+    help = "Copy the home's embedded database to the empty PostgreSQL database at DATABASE_URL."
+    needs_database = False  # The embedded database says which tables to make.
+
+    def run(self, **options: Any) -> None:
+        target, embedded = connections["default"], settings.HOME / "flexdesk.sqlite3"
+        if target.vendor != "postgresql":
+            raise InputError("Set DATABASE_URL to the PostgreSQL database to move to, which must be empty.")
+        if not embedded.is_file():
+            raise InputError(f"There is no embedded database at {embedded}. Check FLEXDESK_HOME.")
+        with home_claimed():
+            with preparing(), schema_locked():
+                row_count = move(embedded, target)
+            prepare_database()
+        self.stdout.write(f"Moved {row_count:,} rows, and each table's count agrees.")
+        self.report(f"From now on, keep DATABASE_URL set. {embedded} is unchanged, and will fall behind.")
+        if (key := settings.HOME / "secret_key").exists():
+            self.report(
+                f"Unless you have set FLEXDESK_SECRET_KEY already, give every machine the one in {key}."
+            )

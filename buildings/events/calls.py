@@ -6,7 +6,7 @@ from datetime import datetime
 from django.db import transaction
 
 from buildings.alerts.wording import kw_text
-from buildings.errors import InputError
+from buildings.errors import ConflictError, InputError
 from buildings.events.candidates import Field, field_of
 from buildings.events.consequences import follow_change, locked, log, log_each, save_calls
 from buildings.events.models import Call, Event
@@ -72,6 +72,17 @@ def answer(call: Call, *, accepts: bool, by: User | None, now: datetime, reason:
     replacements = [] if accepts else _replace(event, now)
     follow_change(event, now, only=[call])
     return replacements
+
+
+@transaction.atomic
+def answer_as_shown(
+    call: Call, edition: str, *, accepts: bool, by: User, now: datetime, reason: str = ""
+) -> list[Call]:
+    """Answer only what the person saw. Without an `edition`, that is the event before any amendment."""
+    event = _open(call.event, now)
+    if _current(event, call).edition != edition if edition else event.version > 1:
+        raise ConflictError("The call has changed since you opened it, so your answer has not counted.")
+    return answer(call, accepts=accepts, by=by, now=now, reason=reason)
 
 
 def may_decline(call: Call, now: datetime) -> bool:

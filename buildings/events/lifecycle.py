@@ -9,7 +9,7 @@ from typing import Self
 from django.db import transaction
 
 from buildings.alerts.wording import kw_text
-from buildings.errors import InputError
+from buildings.errors import ConflictError, InputError
 from buildings.events import calls, limits
 from buildings.events.consequences import follow_change, lock_events, locked, log
 from buildings.events.models import Event
@@ -102,7 +102,9 @@ def amend_event(
     if event.cancelled_at:
         raise InputError("The event is cancelled. Create a new one.")
     if version not in (None, event.version):
-        raise InputError("Someone else has amended the event meanwhile. Look at it again.")
+        raise ConflictError(
+            f"Someone else has amended the event meanwhile. It is now {was}. Yours is not saved."
+        )
     _check_move(event, order, now)
     if event.is_recorded and order.notified_at == event.notified_at == _usual_notice(event, event.start):
         order = replace(order, notified_at=None)  # It was only assumed, so it moves with the start.

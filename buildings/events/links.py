@@ -7,22 +7,14 @@ does, however that is amended, and no longer than the person's right to the buil
 from datetime import datetime
 
 from django.core.signing import Signer
-from django.db import transaction
 from django.utils.crypto import constant_time_compare
 
-from buildings.errors import InputError
-from buildings.events import calls
-from buildings.events.consequences import locked
 from buildings.events.models import Call
 from buildings.events.visibility import visible_calls
 from buildings.portfolio.models import User
 
 _SALT = "flexdesk.answer-link"
 _LONGEST_ID = 18  # Digits that fit the databases' integers.
-
-
-class ChangedMeanwhileError(InputError):
-    """What is asked is no longer what the person was shown."""
 
 
 def answer_path(call: Call, user: User) -> str:
@@ -45,24 +37,6 @@ def call_and_person(token: str) -> tuple[Call, User] | None:
 
 def has_expired(call: Call, now: datetime) -> bool:
     return call.event.end <= now
-
-
-def edition_of(call: Call) -> str:
-    """Return what differs whenever something else is asked of the building."""
-    return f"{call.event.version}:{call.target_kw:.3f}"
-
-
-@transaction.atomic
-def answer_as_shown(
-    call: Call, edition: str, *, accepts: bool, by: User, now: datetime, reason: str = ""
-) -> None:
-    locked(call.event)
-    current = Call.objects.select_related("event").filter(pk=call.pk).first()
-    if current and edition_of(current) != edition:
-        raise ChangedMeanwhileError(
-            "The call has changed since you opened it, so your answer has not counted."
-        )
-    calls.answer(call, accepts=accepts, by=by, now=now, reason=reason)
 
 
 def _token(call_id: int, user: User) -> str:

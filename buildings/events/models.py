@@ -161,6 +161,11 @@ class Call(models.Model):
         return f"{self.building} in {self.event}"
 
     @property
+    def edition(self) -> str:
+        """What differs whenever something else is asked of the building."""
+        return f"{self.event.version}:{self.target_kw:.3f}"
+
+    @property
     def takes_part(self) -> bool:
         return self.state in (self.State.CALLED, self.State.ACCEPTED)
 

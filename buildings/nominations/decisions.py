@@ -8,7 +8,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F
 
-from buildings.errors import InputError
+from buildings.alerts.wording import kw_text
+from buildings.errors import ConflictError, InputError
 from buildings.nominations.models import Decision, Nomination
 from buildings.nominations.triggers import request_nominations
 from buildings.portfolio.models import Programme, User
@@ -17,10 +18,10 @@ from buildings.programmes.in_force import terms_numbered
 
 
 class Seen(NamedTuple):
-    """A nomination as the page showed it."""
+    """A nomination as it was shown. Without a version, the caller knows only of their own decisions."""
 
     nomination: Nomination
-    version: int
+    version: int | None
     suggested_kw: float | None
 
 
@@ -33,18 +34,24 @@ def is_open(nomination: Nomination, now: datetime) -> bool:
 def accept(seen: Iterable[Seen], *, by: User, now: datetime) -> None:
     """Hold each at its suggestion, whatever later forecasts say. All are accepted, or none."""
     for nomination, version, suggested_kw in seen:
-        current = _locked(nomination, version, now)
+        current = _locked(nomination, version, by, now)
         if current.suggested_kw is None or current.suggested_kw != suggested_kw:
-            raise InputError("A new forecast has just moved the suggestion. Look at it, then try again.")
+            raise ConflictError("A new forecast has just moved the suggestion. Look at it, then try again.")
         _record(current, Decision.Kind.ACCEPTED, current.suggested_kw, "", by, now)
 
 
 @transaction.atomic
 def override(
-    nomination: Nomination, *, kw: float | None, reason: str, seen_version: int, by: User, now: datetime
+    nomination: Nomination,
+    *,
+    kw: float | None,
+    reason: str,
+    seen_version: int | None,
+    by: User,
+    now: datetime,
 ) -> None:
     """Offer `kw`, whatever later forecasts say. None hands it back to the suggestion."""
-    current = _locked(nomination, seen_version, now)
+    current = _locked(nomination, seen_version, by, now)
     if not reason.strip():
         raise InputError("Give a reason for the override.")
     if kw is None:
@@ -61,18 +68,22 @@ def override(
     request_nominations(current.programme, now)  # The curve may not reach this far yet.
 
 
-def _locked(nomination: Nomination, seen_version: int, now: datetime) -> Nomination:
+def _locked(nomination: Nomination, seen_version: int | None, by: User, now: datetime) -> Nomination:
     Programme.lock(nomination.programme_id)
     current = Nomination.objects.filter(pk=nomination.pk).first()
     if current is None:
         raise InputError("This nomination has been withdrawn, since its window or its resources are gone.")
     if not is_open(current, now):
         raise InputError("The gate has closed, so this nomination can no longer be changed.")
-    if current.version != seen_version:
-        raise InputError(
-            "Someone else has just changed this nomination. Look at their change, then try again."
-        )
-    return current
+    if current.version == seen_version:
+        return current
+    latest = current.decisions.last()
+    if seen_version is None and (latest is None or latest.made_by_id == by.pk):
+        return current
+    what = f" In version {latest.version}, {latest.made_by} set {kw_text(latest.kw)}." if latest else ""
+    raise ConflictError(
+        f"Someone else has just changed this nomination.{what} Yours is not saved. Look, then send it again."
+    )
 
 
 def _record(

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from django.db import transaction
 from django.db.models import Max, Q
 
-from buildings.errors import InputError
+from buildings.errors import ConflictError, InputError
 from buildings.portfolio.models import Programme, User
 from buildings.programmes.in_force import calendar_of, terms_on
 from buildings.programmes.models import TermsVersion
@@ -58,7 +58,9 @@ def set_terms(
     Programme.lock(programme.pk)
     number = latest_number(programme)
     if seen_number not in (None, number):
-        raise InputError("Someone else has just changed these terms. Look at their change, then try again.")
+        raise ConflictError(
+            "Someone else has just changed these terms. Look at their change, then try again."
+        )
     if not reason.strip():
         raise InputError("Give a reason for the change.")
     if (closed := _last_closed_day(programme, now)) and first_day <= closed:

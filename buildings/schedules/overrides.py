@@ -6,7 +6,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 
-from buildings.errors import InputError
+from buildings.alerts.wording import kw_text
+from buildings.errors import ConflictError, InputError
 from buildings.portfolio.models import User
 from buildings.portfolio.validators import validate_amount
 from buildings.schedules.drafts import promise
@@ -29,17 +30,20 @@ def override(
     end: datetime,
     kw: float | None,
     reason: str,
-    seen_version: int,
+    seen_version: int | None,
     by: User,
     now: datetime,
 ) -> Override:
-    """Promise `kw` from `start` to `end`, whatever later forecasts say. None hands it back to the forecast."""
+    """Promise `kw` from `start` to `end`, whatever later forecasts say. None hands it back to the forecast.
+
+    Without a `seen_version`, the caller is taken to know only of their own overrides.
+    """
     schedule.building.lock()
     current = open_drafts(Schedule.objects.filter(pk=schedule.pk), now).first()
     if current is None:
         raise InputError("This schedule is frozen, so it can no longer be changed.")
     if current.version != seen_version:
-        raise InputError("Someone else has just changed this schedule. Look at their change, then try again.")
+        _refuse_unseen(current.overrides.last(), None if seen_version is not None else by)
     if not reason.strip():
         raise InputError("Give a reason for the override.")
     if not current.start <= start < end <= current.end:
@@ -56,6 +60,18 @@ def override(
     current.revision, current.awaits_pooling = current.revision + 1, True
     current.save(update_fields=["version", "firm_kw", "scheduled_kw", "revision", "awaits_pooling"])
     return made
+
+
+def _refuse_unseen(latest: Override | None, known_author: User | None) -> None:
+    if known_author and (latest is None or latest.made_by_id == known_author.pk):
+        return
+    what = ""
+    if latest:
+        figure = "handed a period back to the forecast" if latest.kw is None else f"set {kw_text(latest.kw)}"
+        what = f" In version {latest.version}, {latest.made_by} {figure}: “{latest.reason}”."
+    raise ConflictError(
+        f"Someone else has just changed this schedule.{what} Yours is not saved. Look, then send it again."
+    )
 
 
 @transaction.atomic

@@ -17,6 +17,8 @@ from portal.api.base import STAFF, ApiView, DetailView, ListView
 from portal.api.fields import IdField, MomentField, Shape, Strict, figure, known, person
 from portal.api.schedules import FIGURES, IntervalSerializer
 
+SEEN_VERSION = "As you read it. It is needed if the latest change is someone else's."
+
 
 class OverrideSerializer(Shape):
     made_by = person("made_by")
@@ -63,7 +65,7 @@ class WholeScheduleSerializer(ScheduleSerializer):
 class DecisionBodySerializer(Strict):
     kw = figure("Null hands it back to the forecast.", min_value=0)
     reason = serializers.CharField(max_length=500)
-    version = IdField(required=False, help_text="Refuse if it is no longer at this one.")
+    version = IdField(required=False, help_text=SEEN_VERSION)
 
 
 class NewOverrideSerializer(DecisionBodySerializer):
@@ -112,7 +114,7 @@ class OverrideSchedule(ScheduleView):
             if (moment - schedule.start).total_seconds() % (60 * schedule.minutes):
                 problem = f"Give the edge of one of the schedule's {schedule.minutes}-minute intervals."
                 raise serializers.ValidationError({name: problem})
-        why = {"reason": body["reason"], "seen_version": body.get("version", schedule.version)}
+        why = {"reason": body["reason"], "seen_version": body.get("version")}
         override(schedule, kw=body["kw"], by=self.user, now=timezone.now(), **period, **why)
         return self.row(pk)
 

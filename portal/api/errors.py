@@ -12,7 +12,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import APIException, ParseError, ValidationError
 from rest_framework.response import Response
 
-from buildings.errors import DISK_FULL, InputError
+from buildings.errors import DISK_FULL, ConflictError, InputError
 
 CODES = {
     "invalid": 400,

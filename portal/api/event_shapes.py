@@ -19,11 +19,14 @@ class CallSerializer(Shape):
     site = serializers.CharField(source="building.site")
     cut_kw = serializers.SerializerMethodField(help_text="The mean so far, by the programme's baseline.")
 
+    edition = serializers.CharField(help_text="It changes with what is asked. Send it back with an answer.")
+
     class Meta:
         model = Call
         fields = [
             "site",
             "state",
+            "edition",
             "target_kw",
             "expected_kw",
             "cut_kw",
@@ -111,3 +114,6 @@ class AmendmentSerializer(OrderSerializer, ReasonSerializer):
 
 class AnswerSerializer(ReasonSerializer):
     accept = serializers.BooleanField()
+    edition = serializers.CharField(
+        required=False, help_text="The call's, as you read it. It is needed once the event has been amended."
+    )

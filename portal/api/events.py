@@ -134,9 +134,8 @@ class Answer(EventView):
     def post(self, request: Request, pk: int, site: str) -> Response:
         """Accept or decline for one building."""
         call, body = self.call(), self.body(shapes.AnswerSerializer)
-        calls.answer(
-            call, accepts=body["accept"], reason=body.get("reason", ""), by=self.user, now=timezone.now()
-        )
+        given = {"accepts": body["accept"], "reason": body.get("reason", "")}
+        calls.answer_as_shown(call, body.get("edition", ""), by=self.user, now=timezone.now(), **given)
         return self.row(pk)
 
 

@@ -9,7 +9,7 @@ from buildings.nominations import decisions
 from buildings.nominations.models import Decision, Nomination, NominationShare
 from portal.api import filters
 from portal.api.base import STAFF, ApiView, DetailView, ListView
-from portal.api.day_schedules import DecisionBodySerializer
+from portal.api.day_schedules import SEEN_VERSION, DecisionBodySerializer
 from portal.api.fields import IdField, NumberField, Shape, Strict, known, person
 from portal.api.programmes import WindowSerializer
 from portal.views.nominations.wording import status_of
@@ -34,6 +34,9 @@ class ShareSerializer(Shape):
 class NominationSerializer(Shape):
     window = WindowSerializer(source="hours")
     status = serializers.SerializerMethodField()
+    late = serializers.BooleanField(
+        source="is_late", help_text="Frozen well after its gate, as after downtime."
+    )
     expected_payment = serializers.SerializerMethodField()
     bad_case_payment = serializers.SerializerMethodField()
     shortfall_chance = serializers.SerializerMethodField(help_text="From 0 to 1.")
@@ -52,6 +55,7 @@ class NominationSerializer(Shape):
                 "status",
                 "version",
                 "replayed",
+                "late",
             ),
             *("gate_at", "frozen_at", "kw", "suggested_kw", "firm_kw", "expected_kw", "currency"),
             *("expected_payment", "bad_case_payment", "shortfall_chance", "decisions"),
@@ -83,7 +87,7 @@ class AcceptanceSerializer(Strict):
     suggested_kw = NumberField(
         help_text="As you read it, so that nobody accepts a figure that they have not seen."
     )
-    version = IdField(required=False, help_text="Refuse if it is no longer at this one.")
+    version = IdField(required=False, help_text=SEEN_VERSION)
 
 
 class NominationView(ApiView):
@@ -119,7 +123,7 @@ class AcceptNomination(NominationView):
     def post(self, request: Request, pk: int) -> Response:
         """Hold a nomination at its suggestion, whatever later forecasts say."""
         nomination, body = self.get_object(), self.body(AcceptanceSerializer)
-        seen = decisions.Seen(nomination, body.get("version", nomination.version), body["suggested_kw"])
+        seen = decisions.Seen(nomination, body.get("version"), body["suggested_kw"])
         decisions.accept([seen], by=self.user, now=timezone.now())
         return self.row(pk)
 
@@ -129,6 +133,6 @@ class OverrideNomination(NominationView):
     def post(self, request: Request, pk: int) -> Response:
         """Offer another figure than the suggestion."""
         nomination, body = self.get_object(), self.body(DecisionBodySerializer)
-        why = {"reason": body["reason"], "seen_version": body.get("version", nomination.version)}
+        why = {"reason": body["reason"], "seen_version": body.get("version")}
         decisions.override(nomination, kw=body["kw"], by=self.user, now=timezone.now(), **why)
         return self.row(pk)

@@ -75,6 +75,10 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(max_length=300, required=False)
 
 
+class DeclineForm(ReasonForm):
+    edition = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
 class LinkAnswerForm(ReasonForm):
     answer = forms.ChoiceField(choices=[("accept", "Accept"), ("decline", "Decline")])
     edition = forms.CharField()

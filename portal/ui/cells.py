@@ -108,11 +108,13 @@ def deviation(kw: float | None) -> SafeString:
     return format_html('<span class="{}">{}</span>', "short" if is_short else "", number(kw, signed=True))
 
 
-def post_button(text: str, route: str, *arguments: object) -> SafeString:
-    """Submit the layout's shared form, which carries the CSRF token and the way back."""
-    return format_html(
-        '<button class="small" form="post" formaction="{}">{}</button>', reverse(route, args=arguments), text
-    )
+def post_button(
+    text: str, route: str, *arguments: object, sends: tuple[str, str] | None = None
+) -> SafeString:
+    """Submit the layout's shared form, which carries the CSRF token and the way back. `sends` adds a field."""
+    field = format_html(' name="{}" value="{}"', *sends) if sends else ""
+    url = reverse(route, args=arguments)
+    return format_html('<button class="small" form="post" formaction="{}"{}>{}</button>', url, field, text)
 
 
 def link_button(text: str, route: str, *arguments: object) -> SafeString:

@@ -2,22 +2,26 @@
 
 from datetime import datetime
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
+from buildings.errors import ConflictError, InputError
 from buildings.events import calls
 from buildings.events.candidates import Candidate, field_of
 from buildings.events.models import Call, Event
 from buildings.events.obstacles import ROTATION_PERIOD
 from buildings.events.wording import period_text
 from buildings.portfolio.access import may_operate
-from portal.forms.events import ReasonForm
+from portal.forms.conflicts import offer_again
+from portal.forms.events import DeclineForm
 from portal.ui import cells
-from portal.ui.formatting import counted
+from portal.ui.formatting import counted, power
 from portal.ui.guards import building_or_404, signed_in, staff_only
-from portal.ui.responses import form_page, page, submitted
+from portal.ui.responses import done, form_page, page, submitted
 from portal.ui.tables import Column, Table
 from portal.views.events.common import act_on, call_or_404, event_or_404
 
@@ -63,28 +67,36 @@ def accept(request: HttpRequest, pk: int) -> HttpResponse:
     call = call_or_404(request, pk)
 
     def accept_it() -> str:
-        calls.answer(call, accepts=True, by=signed_in(request), now=timezone.now())
+        edition = request.POST.get("edition", "")
+        calls.answer_as_shown(call, edition, accepts=True, by=signed_in(request), now=timezone.now())
         return f"Accepted for {call.building}."
 
     return act_on(request, call.event, accept_it)
 
 
 def decline(request: HttpRequest, pk: int) -> HttpResponse:
-    call, form = call_or_404(request, pk), ReasonForm(submitted(request))
-    if not form.is_valid():
-        intro = (
-            f"{call.building} will not cut its load on {period_text(call.event)}, and earns nothing from it."
-        )
-        back = reverse("event", args=[call.event_id])
-        return form_page(request, form, title="Decline the call?", intro=intro, submit="Decline", back=back)
-
-    def decline_it() -> str:
-        new = calls.answer(
-            call, accepts=False, by=signed_in(request), now=timezone.now(), **form.cleaned_data
-        )
-        return f"Declined for {call.building}." + _replacements(new) * may_operate(request.user)
-
-    return act_on(request, call.event, decline_it)
+    call, user = call_or_404(request, pk), signed_in(request)
+    form, back = (
+        DeclineForm(submitted(request), initial={"edition": call.edition}),
+        reverse("event", args=[call.event_id]),
+    )
+    if form.is_valid():
+        try:
+            new = calls.answer_as_shown(call, accepts=False, by=user, now=timezone.now(), **form.cleaned_data)
+        except ConflictError as error:
+            call = call_or_404(request, pk)
+            form.add_error(None, str(error))
+            offer_again(form, edition=call.edition)
+        except InputError as error:
+            messages.error(request, str(error))
+            return redirect(back)
+        else:
+            return done(
+                request, f"Declined for {call.building}." + _replacements(new) * may_operate(user), back
+            )
+    asked = f"{power(call.target_kw)} on {period_text(call.event)}"
+    intro = f"{call.building} will not cut {asked}, and earns nothing from it."
+    return form_page(request, form, title="Decline the call?", intro=intro, submit="Decline", back=back)
 
 
 @staff_only

@@ -8,12 +8,13 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from buildings.errors import InputError
+from buildings.errors import ConflictError, InputError
 from buildings.events import lifecycle
 from buildings.events.lifecycle import Order
 from buildings.portfolio.models import Programme
 from buildings.programmes.in_force import calendar_of, terms_on
 from forecasting.series.grid import floor_to_interval, local_day
+from portal.forms.conflicts import offer_again
 from portal.forms.events import AmendmentForm, NewEventForm, ReasonForm
 from portal.ui.guards import signed_in, staff_only
 from portal.ui.query import asked_text
@@ -59,6 +60,9 @@ def amend(request: HttpRequest, pk: int) -> HttpResponse:
             try:
                 lifecycle.amend_event(event, form.order(), by=signed_in(request), now=timezone.now(), **why)
                 return done(request, "Amended.", "event", pk)
+            except ConflictError as error:
+                form.add_error(None, f"{error} Send it again to put it in place of theirs.")
+                offer_again(form, version=event_or_404(request, pk).version)
             except InputError as error:
                 form.add_error(None, str(error))
         intro = f"Times are in {event.timezone}. Owners of whom more is wanted are asked again."

@@ -11,9 +11,9 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
-from buildings.errors import InputError
+from buildings.errors import ConflictError, InputError
 from buildings.events import links
-from buildings.events.calls import may_decline
+from buildings.events.calls import answer_as_shown, may_decline
 from buildings.events.models import Call
 from buildings.portfolio.models import User
 from portal.forms.events import LinkAnswerForm
@@ -43,10 +43,10 @@ def _respond(request: HttpRequest, token: str, now: datetime) -> HttpResponse:
     if not form.is_valid():
         return _page(call, person, now, status=400, problem=form.problem(), reason=reason)
     try:
-        links.answer_as_shown(call, **form.answer_given(), by=person, now=now)
+        answer_as_shown(call, **form.answer_given(), by=person, now=now)
     except InputError as error:
         call, person = links.call_and_person(token) or found
-        has_changed = isinstance(error, links.ChangedMeanwhileError)
+        has_changed = isinstance(error, ConflictError)
         return _page(call, person, now, status=409, problem=error, reason=reason, has_changed=has_changed)
     return redirect("call-link", token)
 
@@ -58,7 +58,7 @@ def _page(call: Call, person: User, now: datetime, status: int = 200, **more: ob
         "event": call.event,
         "zone": call.building.timezone,
         "person": person,
-        "edition": links.edition_of(call),
+        "edition": call.edition,
         "is_asked": is_asked,
         "may_accept": is_asked and call.state == Call.State.CALLED,
         "may_decline": may_decline(call, now),

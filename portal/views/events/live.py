@@ -142,7 +142,7 @@ def _buttons(call: Call, now: datetime, *, is_staff: bool) -> str:
     offered = [
         (
             call.state == Call.State.CALLED and now < call.event.end,
-            cells.post_button("Accept", "call-accept", call.pk),
+            cells.post_button("Accept", "call-accept", call.pk, sends=("edition", call.edition)),
         ),
         (may_decline(call, now), cells.link_button("Decline", "call-decline", call.pk)),
         (is_staff and may_release(call, now), cells.link_button("Take out", "call-release", call.pk)),

@@ -18,6 +18,7 @@ from buildings.portfolio.access import visible_buildings
 from buildings.portfolio.models import Programme
 from buildings.programmes.in_force import enrolled_resources, terms_numbered, terms_on
 from portal.charts.nominations import nomination_charts
+from portal.forms.conflicts import refuse_override
 from portal.forms.nominations import AcceptForm, OverrideForm, seen_token
 from portal.ui.focus import DAY, Focus, portfolio_focus
 from portal.ui.formatting import counted
@@ -64,9 +65,9 @@ def nomination_detail(request: HttpRequest, pk: int) -> HttpResponse:
         try:
             decisions.override(nomination, **form.cleaned_data, by=signed_in(request), now=timezone.now())
         except InputError as error:
-            messages.error(request, str(error))
-            # The page now shows the newest version, so sending the form again is deliberate.
-            form.data = {**request.POST.dict(), "seen_version": nomination.version}
+            nomination = Nomination.objects.filter(pk=pk).first() or nomination
+            is_open = decisions.is_open(nomination, timezone.now())
+            refuse_override(request, form, error, nomination.version, is_open=is_open)
         else:
             what = "follows the suggestion again" if form.cleaned_data["kw"] is None else "is overridden"
             return done(request, f"The nomination {what}.", "nomination", pk)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -15,6 +14,7 @@ from buildings.schedules.models import Schedule
 from buildings.schedules.overrides import freeze_early, override
 from buildings.schedules.overview import exposure_of, status_of
 from portal.charts.capacity import capacity_chart
+from portal.forms.conflicts import refuse_override
 from portal.forms.overrides import OverrideForm
 from portal.ui import cells
 from portal.ui.focus import building_focus
@@ -36,9 +36,9 @@ def schedule_detail(request: HttpRequest, pk: int) -> HttpResponse:
         try:
             override(schedule, **form.cleaned_data, by=signed_in(request), now=timezone.now())
         except InputError as error:
-            messages.error(request, str(error))
-            # The page now shows the newest version, so sending the form again is deliberate.
-            form.data = {**request.POST.dict(), "seen_version": schedule.version}
+            schedule = _schedule_or_404(request, pk)
+            is_open = status_of(schedule, timezone.now()) == "draft"
+            refuse_override(request, form, error, schedule.version, is_open=is_open)
         else:
             return done(request, "The draft is overridden.", "schedule-detail", pk)
     focus = replace(building_focus(request, schedule.building), zone=zone)

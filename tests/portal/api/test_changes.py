@@ -110,7 +110,7 @@ def test_a_draft_is_overridden_until_it_is_frozen(world, as_):
 def test_a_nomination_is_accepted_only_as_seen(world, as_):
     api, url, suggested_kw = as_("staff"), world.url("api:nomination"), world.nomination.suggested_kw
 
-    assert send(api, f"{url}accept/", suggested_kw=suggested_kw + 1)["code"] == "refused"
+    assert send(api, f"{url}accept/", suggested_kw=suggested_kw + 1)["code"] == "conflict"
     assert send(api, f"{url}accept/", suggested_kw=suggested_kw)["kw"] == suggested_kw
     changed = send(api, f"{url}override/", kw=0, reason="Holiday")
     assert [each["kind"] for each in changed["decisions"]] == ["accepted", "overridden"]

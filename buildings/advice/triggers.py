@@ -119,7 +119,7 @@ def request_due_work(now: datetime) -> None:
     """Advise at every step of an event and hourly before it, and renew the advised shed twice a day."""
     hour = floor_to_interval(now, 60, "UTC")
     busy = Job.objects.filter(kind=FIT, state__in=[Job.State.QUEUED, Job.State.RUNNING]).values("building")
-    controlled = Building.objects.filter(controls__isnull=False).distinct()
+    controlled = Building.objects.filter(controls__isnull=False, archived_at=None).distinct()
     for building in controlled.filter(advice_fit=None).exclude(pk__in=busy):
         enqueue(FIT, now=now, building=building, period=hour)
 

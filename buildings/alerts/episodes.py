@@ -37,6 +37,8 @@ def reconcile(
 
     The episodes must include the one under way, if any: an open alert that matches none is resolved.
     """
+    if building and building.archived_at:
+        return
     episodes = _merged(episodes)
     recent = Q(resolved_at=None) | Q(resolved_at__gt=episodes[0].started_at if episodes else now)
     own = Alert.objects.filter(building=building, kind=kind, subject=subject)

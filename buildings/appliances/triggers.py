@@ -101,7 +101,9 @@ def request_due_work(now: datetime) -> None:
 
 
 def appliance_meters() -> QuerySet[Meter]:
-    return Meter.objects.filter(kind=Meter.Kind.APPLIANCE).exclude(readings_end=None)
+    return Meter.objects.filter(kind=Meter.Kind.APPLIANCE, building__archived_at=None).exclude(
+        readings_end=None
+    )
 
 
 def _resources() -> QuerySet[Resource]:

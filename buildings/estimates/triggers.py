@@ -82,7 +82,8 @@ def request_due_fits(now: datetime) -> None:
     sub_metered = Meter.objects.filter(kind=Meter.Kind.FLEXIBLE, is_estimate=False).exclude(readings_end=None)
     due = Building.objects.filter(meters__kind=Meter.Kind.TEMPERATURE).filter(meters__kind=Meter.Kind.TOTAL)
     due = (
-        due.exclude(pk__in=sub_metered.values("building"))
+        due.filter(archived_at=None)
+        .exclude(pk__in=sub_metered.values("building"))
         .exclude(next_estimate_fit__due_at__gt=now)
         .distinct()
     )

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from buildings.errors import InputError
 from buildings.events.consequences import log_each, save_calls
 from buildings.events.models import Call, Event
 from buildings.events.obstacles import refuse_clashes
@@ -16,6 +17,8 @@ from forecasting.series.grid import Floats
 
 def record(event: Event, buildings: Sequence[Building], by: User | None, now: datetime) -> None:
     """They share what is left of the target, by their usual load."""
+    if archived := next((building for building in buildings if building.archived_at), None):
+        raise InputError(f"{archived} is archived. An admin can bring it back.")
     refuse_clashes(event, buildings)
     left_kw = max(event.target_kw - sum(event.calls.taking_part().values_list("target_kw", flat=True)), 0)
     sizes_kw = _usual_kw(buildings, event)

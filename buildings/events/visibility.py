@@ -3,14 +3,14 @@
 from django.db.models import QuerySet
 
 from buildings.events.models import Call, CallQuerySet, Event, LogEntry
-from buildings.portfolio.access import Visitor, may_operate, visible, visible_buildings
+from buildings.portfolio.access import Visitor, buildings_on_record, may_operate, visible
 
 
 def visible_calls(user: Visitor) -> CallQuerySet:
     if may_operate(user):
         return Call.objects.all()
     sent = Call.objects.exclude(called_at=None).exclude(state=Call.State.PROPOSED)
-    return sent.filter(building__in=visible_buildings(user))
+    return sent.filter(building__in=buildings_on_record(user))
 
 
 def visible_events(user: Visitor) -> QuerySet[Event]:

@@ -77,7 +77,9 @@ def latest_job(meter: Meter) -> Job | None:
 
 
 def _next_due(now: datetime) -> Trust | None:
-    due = Trust.objects.filter(selection_due_at__lte=now).select_related("meter__building")
+    due = Trust.objects.filter(selection_due_at__lte=now, meter__building__archived_at=None).select_related(
+        "meter__building"
+    )
     # A historic building's readings bring no news, so it has no routine.
     due = due.exclude(
         selection_trigger=Selection.Trigger.ROUTINE, meter__building__historic_until__isnull=False

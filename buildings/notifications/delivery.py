@@ -9,7 +9,7 @@ from buildings.notifications.models import Channel, Message, NotificationSetting
 from buildings.notifications.transports import chat, mail, webhook
 from buildings.notifications.transports.refusals import Refused
 from buildings.outbound.failures import CallFailed
-from buildings.portfolio.access import may_operate, visible_buildings
+from buildings.portfolio.access import buildings_on_record, may_operate
 
 logger = logging.getLogger(__name__)
 
@@ -23,7 +23,7 @@ def narrow_to_reader(message: Message) -> bool:
         return True
     if not user.is_active or message.kind in _ONLY_FOR_STAFF:
         return False
-    seen = set(visible_buildings(user).values_list("pk", flat=True))
+    seen = set(buildings_on_record(user).values_list("pk", flat=True))
     if message.kind == Message.Kind.STATEMENT:  # Its amount is a sum over them all.
         return bool(facts["buildings"]) and all(each["id"] in seen for each in facts["buildings"])
     for name in facts.keys() & {"calls", "alerts"}:

@@ -1,6 +1,6 @@
 """What happens to messages that are not on their way."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db.models import F, QuerySet, Value
 from django.db.models.functions import Concat
@@ -8,8 +8,6 @@ from django.db.models.functions import Concat
 from buildings.notifications.models import Message, ToldCall, WatchedAlert
 from buildings.notifications.outbox import GIVE_UP_AFTER
 from buildings.outbound.secrets import Secret
-
-LOG_KEPT_FOR = timedelta(days=90)
 
 
 def keep(emails: QuerySet[Message], reason: str) -> None:
@@ -27,7 +25,6 @@ def expire(now: datetime) -> None:
 
 
 def forget_old(now: datetime) -> None:
-    Message.objects.filter(queued_at__lt=now - LOG_KEPT_FOR).only("pk").delete()
     ToldCall.objects.filter(end__lt=now - GIVE_UP_AFTER).delete()
     WatchedAlert.objects.filter(alert__resolved_at__lt=now - GIVE_UP_AFTER).delete()
 

@@ -30,6 +30,11 @@ def may_set_comfort(user: Visitor) -> bool:
 
 
 def visible_buildings(user: Visitor) -> QuerySet[Building]:
+    """For lists and totals, which leave out the archived."""
+    return buildings_on_record(user).filter(archived_at=None)
+
+
+def buildings_on_record(user: Visitor) -> QuerySet[Building]:
     """Whoever sees a building may also send its readings, declare its closures and acknowledge its alerts."""
     if may_operate(user):
         return Building.objects.all()
@@ -58,11 +63,11 @@ def visible_programmes(user: Visitor) -> QuerySet[Programme]:
 
 
 def sees_all(user: Visitor, buildings: QuerySet[Building]) -> bool:
-    return may_operate(user) or not buildings.exclude(pk__in=visible_buildings(user)).exists()
+    return may_operate(user) or not buildings.exclude(pk__in=buildings_on_record(user)).exists()
 
 
 def visible(rows: QuerySet[Row], user: Visitor, through: str = "building") -> QuerySet[Row]:
     """Narrow rows to the user's buildings. A row without one is the portfolio's, and for staff alone."""
     if may_operate(user):
         return rows
-    return rows.filter(**{f"{through}__in": visible_buildings(user)})
+    return rows.filter(**{f"{through}__in": buildings_on_record(user)})

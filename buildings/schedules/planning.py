@@ -52,9 +52,9 @@ def plan_and_save(building: Building, now: datetime, replay_days: int | None = N
 
 
 def make_plan(building: Building, now: datetime, replay_days: int | None = None) -> Plan | None:
-    """Do the forecasting, and write nothing. A building without readings has no plan."""
+    """Do the forecasting, and write nothing. A building has no plan without readings, or once archived."""
     total = meters_of(building).get(Meter.Kind.TOTAL)
-    if total is None:
+    if total is None or building.archived_at:
         return None
     basis = _basis(building)
     clock, resources = building.clock(now), list(active_resources(building))
@@ -81,6 +81,8 @@ def save_plan(plan: Plan | None, now: datetime) -> None:
         return
     building = plan.building
     building.lock()
+    if building.archived_at:
+        return
     if not set(plan.basis) <= set(_basis(building)):
         return  # It rests on readings that were taken back meanwhile, and that has asked for another plan.
     plan.forecasts.save(now)
@@ -128,10 +130,11 @@ def _closings(
         return []
     closed = resource.schedules.filter(day__gte=min(starts)).exclude(closed_at=None, frozen_at=None)
     closed_days = set(closed.values_list("day", flat=True))
+    known_from = max(total.readings_start, building.brought_back_at or total.readings_start)
     closings = []
     for day in _days(min(starts), today + DAYS_AHEAD * _DAY):
         gate_at, grid = programme.gate_of(day, building), programme.grid_of(day, building)
-        if day not in closed_days and total.readings_start < gate_at <= clock:
+        if day not in closed_days and known_from < gate_at <= clock:
             closings.append(Closing(resource.pk, day, Request(gate_at, grid.start, grid.end, at_gate=True)))
     return closings
 

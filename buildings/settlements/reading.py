@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet, Sum
 
-from buildings.portfolio.access import Visitor, may_operate, visible, visible_buildings
+from buildings.portfolio.access import Visitor, buildings_on_record, may_operate, visible
 from buildings.settlements.models import Delivery, Line, Statement
 from buildings.settlements.rows import Cause
 from forecasting.settlement.money import ZERO, to_places, total
@@ -57,7 +57,7 @@ class Reasons:
     """Says why a version was made, naming only what this person may see."""
 
     def __init__(self, user: Visitor) -> None:
-        self._names = dict(visible_buildings(user).values_list("pk", "name"))
+        self._names = dict(buildings_on_record(user).values_list("pk", "name"))
         self._is_staff = may_operate(user)
 
     def __call__(self, causes: list[Cause]) -> str:

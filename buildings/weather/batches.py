@@ -60,7 +60,9 @@ def _batch(feed: Feed, wanted: list[tuple[Subscription, Days]], calls: float) ->
 def _wanted(feed: str, now: datetime) -> Iterator[tuple[Subscription, Days]]:
     is_load = Q(building__meters__kind=Meter.Kind.TOTAL)
     is_service = Q(building__meters__kind=Meter.Kind.TEMPERATURE, building__meters__is_estimate=True)
-    due = Subscription.objects.filter(feed=feed, due_at__lte=now).select_related("building")
+    due = Subscription.objects.filter(feed=feed, due_at__lte=now, building__archived_at=None).select_related(
+        "building"
+    )
     if feed == Feed.FORECAST:
         due = due.filter(building__historic_until=None)
     for subscription in due.annotate(

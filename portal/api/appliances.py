@@ -70,7 +70,7 @@ class ApplianceView(ApiView):
 
     def get_queryset(self) -> QuerySet[Appliance]:
         appliances = Appliance.objects.select_related("building", "meter__last_check").order_by("pk")
-        return visible(appliances, self.request.user)
+        return visible(appliances.filter(building__archived_at=None), self.request.user)
 
 
 class Appliances(ApplianceView, ListView):

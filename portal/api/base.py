@@ -13,7 +13,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from buildings.portfolio.access import may_administer, may_operate, visible_buildings
+from buildings.portfolio.access import buildings_on_record, may_administer, may_operate
 from buildings.portfolio.models import ApiToken, Building, User
 from portal.api.errors import ApiError
 from portal.api.filters import PAGING, Filter, days, read_query
@@ -77,7 +77,7 @@ class ApiView(GenericAPIView):
         return self.request.user
 
     def building(self) -> Building:
-        return get_object_or_404(visible_buildings(self.user), site=self.kwargs["site"])
+        return get_object_or_404(buildings_on_record(self.user), site=self.kwargs["site"])
 
     def body(self, shape: type[serializers.Serializer], zone: str = "UTC", **options: Any) -> dict[str, Any]:
         """A time without an offset is in `zone`."""

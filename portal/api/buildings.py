@@ -1,3 +1,4 @@
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
@@ -6,13 +7,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from buildings.forecasts.fallback import fallback_detail
-from buildings.portfolio.access import visible_buildings
+from buildings.keeping.archiving import archive, bring_back, delete_or_archive
+from buildings.portfolio.access import buildings_on_record
 from buildings.portfolio.models import Building, Resource
 from portal.api import filters
 from portal.api.base import ApiView, DetailView, ListView
 from portal.api.fields import Body, Shape
 from portal.api.forms import valid_form
-from portal.forms.saving import building_form_for, delete_building, save_building
+from portal.forms.saving import building_form_for, save_building
 
 _SETTINGS = [
     *("name", "timezone", "meter_id", "use", "simulated", "country", "subdivision", "latitude", "longitude"),
@@ -26,7 +28,7 @@ class BuildingSerializer(Shape):
 
     class Meta:
         model = Building
-        fields = ["site", *_SETTINGS, "fallback", "historic"]
+        fields = ["site", *_SETTINGS, "fallback", "historic", "archived_at"]
 
 
 class NewBuildingSerializer(Body):
@@ -40,10 +42,11 @@ class BuildingChangeSerializer(Body):
         required=False,
         help_text="Whether imported files are read again in a new time zone. By default they are.",
     )
+    archived = serializers.BooleanField(required=False, help_text="False brings an archived building back.")
 
     class Meta:
         model = Building
-        fields = [*_SETTINGS, "read_again"]
+        fields = [*_SETTINGS, "read_again", "archived"]
 
 
 class BuildingView(ApiView):
@@ -51,11 +54,11 @@ class BuildingView(ApiView):
     lookup_field = "site"
 
     def get_queryset(self) -> QuerySet[Building]:
-        return visible_buildings(self.request.user).annotate(fallback=fallback_detail()).order_by("site")
+        return buildings_on_record(self.request.user).annotate(fallback=fallback_detail()).order_by("site")
 
 
 class Buildings(BuildingView, ListView):
-    """The buildings that the caller may see."""
+    """The buildings that the caller may see. Archived ones are listed only with `archived=true`."""
 
     filters = {
         "search": filters.text(
@@ -68,7 +71,12 @@ class Buildings(BuildingView, ListView):
             )
         ),
         "fallback": filters.flag(Q(fallback__isnull=False)),
+        "archived": filters.flag(Q(archived_at__isnull=False)),
     }
+
+    def get_queryset(self) -> QuerySet[Building]:
+        rows = super().get_queryset()
+        return rows if getattr(self, "asked", {}).get("archived") else rows.filter(archived_at=None)
 
     @extend_schema(request=NewBuildingSerializer, responses={201: BuildingSerializer})
     def post(self, request: Request) -> Response:
@@ -86,12 +94,18 @@ class OneBuilding(BuildingView, DetailView):
         """Change a building. What is left out stays."""
         building = self.building()
         given = self.body(BuildingChangeSerializer, partial=True)
-        save_building(
-            valid_form(building_form_for(building), given, building), by=self.user, now=timezone.now()
-        )
+        now = timezone.now()
+        with transaction.atomic():
+            save_building(valid_form(building_form_for(building), given, building), by=self.user, now=now)
+            if "archived" in given:
+                (archive if given["archived"] else bring_back)(building, now)
         return self.row(building.pk)
 
+    @extend_schema(responses={200: BuildingSerializer, 204: None})
     def delete(self, request: Request, site: str) -> Response:
-        """Delete a building for good. Its readings, forecasts, alerts and schedules go with it."""
-        delete_building(self.building())
-        return Response(status=204)
+        """Delete a building for good. Its readings, forecasts, alerts and schedules go with it.
+
+        One that is part of events, frozen nominations or statements is archived instead, and given back with 200.
+        """
+        building = self.building()
+        return Response(status=204) if delete_or_archive(building, timezone.now()) else self.row(building.pk)

@@ -9,7 +9,7 @@ from django.http import QueryDict
 from rest_framework import serializers
 
 from buildings.metering.limits import EARLIEST, LATEST
-from buildings.portfolio.access import Visitor, visible_buildings
+from buildings.portfolio.access import Visitor, buildings_on_record
 from buildings.portfolio.zones import main_timezone
 from forecasting.series.grid import local_midnight
 from portal.api.fields import IdField
@@ -67,7 +67,7 @@ def days_touched(start: str = "start", end: str = "end", building: str = "buildi
     """For rows that span a time, each on its building's clock. An end that is null has not come."""
 
     def compared(lookup: str, day: date, user: Visitor) -> Q:
-        buildings = visible_buildings(user)
+        buildings = buildings_on_record(user)
         found = Q(**{building: None, lookup: local_midnight(day, main_timezone(buildings))})
         for zone in buildings.order_by().values_list("timezone", flat=True).distinct():
             found |= Q(**{f"{building}__timezone": zone, lookup: local_midnight(day, zone)})

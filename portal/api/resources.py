@@ -65,7 +65,8 @@ class ResourceView(ApiView):
     serializer_class = ResourceSerializer
 
     def get_queryset(self) -> QuerySet[Resource]:
-        return visible(Resource.objects.select_related("building", "advised"), self.request.user)
+        resources = Resource.objects.filter(building__archived_at=None).select_related("building", "advised")
+        return visible(resources, self.request.user)
 
 
 class Resources(ResourceView, ListView):

@@ -17,7 +17,7 @@ class EnrolmentForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        members = self.instance.programme.resources.values("building")
+        members = self.instance.programme.resources.filter(building__archived_at=None).values("building")
         self.fields["building"] = forms.ModelChoiceField(
             Building.objects.filter(pk__in=members) | Building.objects.filter(pk=self.instance.building_id),
             help_text="Those with a resource in this programme.",

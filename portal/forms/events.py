@@ -63,7 +63,7 @@ class NewEventForm(OrderForm):
         super().__init__(*args, **kwargs)
         field = self.fields["buildings"]
         assert isinstance(field, forms.ModelMultipleChoiceField)
-        field.queryset = Building.objects.filter(resources__programme=programme).distinct()
+        field.queryset = Building.objects.filter(resources__programme=programme, archived_at=None).distinct()
 
 
 class AmendmentForm(OrderForm):

@@ -3,9 +3,7 @@
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import ProtectedError, RestrictedError
 
-from buildings.errors import InputError
 from buildings.estimates.triggers import request_fit
 from buildings.imports.uploads import follow_timezone
 from buildings.metering.importing import add_indicative_resource
@@ -33,15 +31,6 @@ def save_building(form: BuildingForm, *, by: User, now: datetime) -> tuple[int, 
     if "timezone" in form.changed_data and form.cleaned_data.get("read_again"):
         return follow_timezone(building, user=by, now=now)
     return 0, 0
-
-
-def delete_building(building: Building) -> None:
-    try:
-        building.delete()
-    except (ProtectedError, RestrictedError):
-        raise InputError(
-            "It is part of events or nominations, which are kept. Retire its resources instead."
-        ) from None
 
 
 @transaction.atomic

@@ -91,6 +91,8 @@ class InBuildingForm(forms.ModelForm):
         assert isinstance(field, forms.ModelChoiceField)
         if self.instance.pk:  # Its schedules and readings belong to that building.
             field.queryset, field.disabled = Building.objects.filter(pk=self.instance.building_id), True
+        else:
+            field.queryset = Building.objects.filter(archived_at=None)
 
 
 class ResourceForm(InBuildingForm):

@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from buildings.portfolio.access import Visitor, may_administer, may_operate, visible_buildings
+from buildings.portfolio.access import Visitor, buildings_on_record, may_administer, may_operate
 from buildings.portfolio.models import Building, User
 
 View = Callable[..., HttpResponse]
@@ -39,4 +39,4 @@ def signed_in(request: HttpRequest) -> User:
 def building_or_404(request: HttpRequest, site: str) -> Building:
     if "\0" in site:  # PostgreSQL refuses to compare with it.
         raise Http404
-    return get_object_or_404(visible_buildings(request.user), site=site)
+    return get_object_or_404(buildings_on_record(request.user), site=site)

@@ -47,6 +47,8 @@ class Building(Tolerances):
     simulated = models.BooleanField(default=False, help_text="Pages then label its figures as simulated.")
     # Set for a historic building: the end of its readings, which stands in for the present.
     historic_until = models.DateTimeField(null=True, editable=False)
+    archived_at = models.DateTimeField(null=True, editable=False)
+    brought_back_at = models.DateTimeField(null=True, editable=False)  # No earlier gate is caught up.
 
     class Meta:
         ordering = ["name", "site"]

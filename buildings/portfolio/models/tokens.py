@@ -1,6 +1,7 @@
 from datetime import datetime
 
 from django.db import models
+from django.utils import timezone
 
 from buildings.portfolio.models.people import User
 from buildings.portfolio.models.sites import Building
@@ -55,6 +56,7 @@ class IdempotencyKey(models.Model):
     key = models.CharField(max_length=255)
     fingerprint = models.CharField(max_length=64)  # Of the request's address and body.
     made_id = models.BigIntegerField(null=True)  # None only within the transaction that makes it.
+    created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["user", "key"], name="one_request_a_key")]

@@ -91,6 +91,6 @@ def remove_appliance(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _matching(request: HttpRequest) -> Q:
     search = asked_text(request, "q")
-    return (
+    return Q(building__archived_at=None) & (
         Q(name__icontains=search) | Q(building__name__icontains=search) | Q(building__site__icontains=search)
     )

@@ -97,7 +97,9 @@ def _state_table(is_on: bool) -> Table:
     ]
     rows = [
         _row(building, is_on)
-        for building in Building.objects.prefetch_related("weather_subscriptions", "meters")
+        for building in Building.objects.filter(archived_at=None).prefetch_related(
+            "weather_subscriptions", "meters"
+        )
     ]
     rows.sort(key=lambda row: _WORST_FIRST.index(row.state))
     return Table(

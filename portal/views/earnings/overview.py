@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.views.decorators.http import require_safe
 
-from buildings.portfolio.access import Visitor, may_operate, visible_buildings
+from buildings.portfolio.access import Visitor, buildings_on_record, may_operate
 from buildings.portfolio.models import Building
 from buildings.settlements.models import Delivery, Line, Statement
 from buildings.settlements.reading import (
@@ -61,7 +61,7 @@ def earnings(request: HttpRequest) -> HttpResponse:
         return page(request, "earnings/overview.html", {})
     programmes = {each.programme_id: each.programme for each in statements}
     programme = programmes.get(common.asked_number(request, "programme") or 0)
-    building = visible_buildings(user).filter(site=asked_text(request, "building")).first()
+    building = buildings_on_record(user).filter(site=asked_text(request, "building")).first()
     lines = visible_lines(user).filter(statement__is_current=True)
     deliveries = visible_deliveries(user).filter(settlement__is_current=True)
     if programme:

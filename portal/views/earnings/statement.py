@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from buildings.errors import InputError
-from buildings.portfolio.access import Visitor, may_operate, visible, visible_buildings
+from buildings.portfolio.access import Visitor, buildings_on_record, may_operate, visible
 from buildings.portfolio.models import Building, Role, User
 from buildings.programmes.in_force import calendar_of
 from buildings.settlements.finalising import finalise, incomplete_deliveries, is_being_checked, obstacle_to
@@ -65,7 +65,7 @@ def statement(request: HttpRequest, pk: int) -> HttpResponse:
     )
     by_building = totals_by(all_lines, reader, "statement", "building")
     buildings = {
-        each.pk: each for each in visible_buildings(reader).filter(pk__in=all_lines.values("building"))
+        each.pk: each for each in buildings_on_record(reader).filter(pk__in=all_lines.values("building"))
     }
     tables = {
         "buildings": _building_table(shown, by_building, buildings, about, is_staff=is_staff),

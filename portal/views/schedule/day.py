@@ -89,7 +89,7 @@ def chosen_programme(request: HttpRequest, programmes: list[Programme]) -> Progr
 def _chosen_schedules(
     request: HttpRequest, programmes: list[Programme]
 ) -> tuple[QuerySet[Schedule], Programme | None]:
-    schedules = visible(Schedule.objects.all(), request.user)
+    schedules = visible(Schedule.objects.filter(building__archived_at=None), request.user)
     chosen = chosen_programme(request, programmes)
     return (schedules.filter(programme=chosen) if chosen else schedules), chosen
 

@@ -6,6 +6,8 @@ TABLE = {
     "admin-sheet": (admin(200), admin(200)),
     "admin-building": (admin(200), admin(200)),
     "admin-building-remove": (admin(200), admin(200)),
+    "admin-building-bring-back": (admin(200), admin(302)),
+    "admin-buildings-archived": (admin(200), admin(405)),
     "admin-resources": (admin(200), admin(405)),
     "admin-resource-new": (admin(200), admin(200)),
     "admin-resource": (admin(200), admin(200)),

@@ -82,7 +82,7 @@ TABLE = {
 # The routes that take another method than GET or POST. The body is empty.
 CHANGES = {
     ("api:building", "patch"): admin(200),
-    ("api:building", "delete"): admin(400),  # It has been in an event.
+    ("api:building", "delete"): admin(200),  # It has been in an event, so it is archived.
     ("api:appliance", "patch"): admin(200),
     ("api:appliance", "delete"): admin(204),
     ("api:resource", "patch"): admin(200),

@@ -116,5 +116,5 @@ def test_an_events_exclusions_cannot_be_withdrawn_nor_its_building_deleted(offic
         == 404
     )
     refused = admin_client.post(reverse("admin-building-remove", args=[office.pk]), {"site": office.site})
-    assert "Retire its resources instead" in refused.text
+    assert "which is not over" in refused.text
     assert office.exclusions.count() == 3

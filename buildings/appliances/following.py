@@ -40,7 +40,7 @@ def follow_readings(building: Building, cause: Cause, now: datetime, *, notify: 
     is_new_fleet = withdrawn or cause == Cause.APPLIANCES
     since = min(changes.values(), default=None)
     summed_since = totals.update_sum(
-        building, meters if is_summed else [], since, afresh=is_new_fleet or turned
+        building, meters if is_summed else [], since, now, afresh=is_new_fleet or turned
     )
     if is_summed and summed_since and not building.resources.exists():
         add_appliances_resource(building)

@@ -28,7 +28,7 @@ def note_present(building: Building, meters: list[Meter], now: datetime) -> bool
 
 
 def update_sum(
-    building: Building, meters: list[Meter], since: datetime | None, *, afresh: bool
+    building: Building, meters: list[Meter], since: datetime | None, now: datetime, *, afresh: bool
 ) -> datetime | None:
     """Return the start of what changed. Appliances in the wrong unit are left out, unless all are."""
     summed = estimate_of(building, Meter.Kind.TOTAL)
@@ -49,7 +49,7 @@ def update_sum(
     new = IntervalSeries.on_grid(grid, kw).overlapping(start, grid.end)
     if summed and afresh and _has_leftovers(summed, new):
         drop_estimates(summed)
-    return store_estimates(building, Meter.Kind.TOTAL, new)
+    return store_estimates(building, Meter.Kind.TOTAL, new, now)
 
 
 def _has_leftovers(summed: Meter, new: IntervalSeries) -> bool:

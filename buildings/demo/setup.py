@@ -14,6 +14,7 @@ from buildings.demo.people import add_people
 from buildings.demo.sites import KITCHEN
 from buildings.forecasts.appliances import appliances_by_persistence
 from buildings.metering.comfort import keep_table, make_apart, stored_table
+from buildings.metering.models import LateArrival
 from buildings.nominations.catch_up import nominate_due
 from buildings.portfolio.models import Building
 from buildings.schedules.planning import REPLAY_DAYS
@@ -25,6 +26,7 @@ def bring_up_to_date(now: datetime, report: Callable[[str], None]) -> None:
     changes = [deliver(delivery, now, notify=False) for delivery in deliveries_due(now)]
     for kitchen in Building.objects.filter(site=KITCHEN.site):
         follow_readings(kitchen, Cause.READINGS, now)
+    LateArrival.objects.all().delete()  # Simulated meters count as having reported while the demo was stopped.
     with appliances_by_persistence():
         for number, (change, error) in enumerate(replay(changes, REPLAY_DAYS, now), 1):
             failure = f" could not be scheduled: {error!r}" if error else ""

@@ -35,4 +35,4 @@ def update_meter(building: Building, since: datetime | None, now: datetime) -> d
     readings, estimate = estimates_between(building, start, total.readings_end)
     cautious_kw = estimate.low_kw + TRACE_SHARE * np.abs(readings.values)
     cautious = IntervalSeries.of(readings.start_minutes, readings.minutes, cautious_kw)
-    return store_estimates(building, Meter.Kind.FLEXIBLE, cautious)
+    return store_estimates(building, Meter.Kind.FLEXIBLE, cautious, now)

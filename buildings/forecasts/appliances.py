@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 
 from django.conf import settings
 
 from buildings.forecasts.checks import Examiner
-from buildings.forecasts.history import load_appliance_history
+from buildings.forecasts.history import known_at_gate, load_appliance_history
 from buildings.forecasts.serving import Request
 from buildings.forecasts.store import ApplianceModelStore
 from buildings.metering.models import Meter
@@ -74,15 +75,18 @@ class ApplianceForecasts:
 
     def _add(self, appliance: Appliance, meter: Meter) -> None:
         history, store = load_appliance_history(meter, *self._span), ApplianceModelStore(meter, _FITS_KEPT)
-        forecaster = ApplianceForecaster(
-            history, minutes=self._minutes, model=appliance.forecast_model, store=store
+        forecaster_of = partial(
+            ApplianceForecaster, minutes=self._minutes, model=appliance.forecast_model, store=store
         )
+        usual = forecaster_of(history)
         for request, offered in self.offered.items():
-            condition = self._examiner.finding(appliance, history.load_kw, request.origin).condition
+            known = known_at_gate(history, meter, request.origin) if request.is_from_gate else history
+            condition = self._examiner.finding(appliance, known.load_kw, request.origin).condition
             if condition.is_doubt:
                 offered.left_out[appliance.name] = condition.value
                 continue
             model = None if _may_fit.get() and time.monotonic() <= self._deadline else PERSISTENCE
+            forecaster = usual if known is history else forecaster_of(known)
             offered.forecasts[appliance.pk] = forecaster.forecast(
                 request.origin, request.end, start=request.start, model=model
             )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from buildings.metering import blocks
+from buildings.metering import arrivals, blocks
 from buildings.metering.calendars import calendar_of, excluded_periods
 from buildings.metering.models import LOAD_KINDS, Meter
 from buildings.metering.readings import meters_of
@@ -42,6 +42,21 @@ def load_appliance_history(meter: Meter, first_origin: datetime, last_origin: da
         calendar=calendar_of(meter.building, start, end),
         exclusions=excluded_periods(meter.building, start, end),
     )
+
+
+def known_at_gate(history: History, meter: Meter, gate_at: datetime) -> History:
+    """Leave out what arrived after the gate. If nothing did, this is the same history."""
+    late = set(
+        arrivals.after_gate(gate_at)
+        .filter(meter__building=meter.building_id)
+        .values_list("meter", "meter__kind")
+    )
+    if (meter.pk, meter.kind) in late:
+        history = replace(history, load_kw=arrivals.known_at(gate_at, meter, history.load_kw))
+    if history.temp_c and any(kind == Meter.Kind.TEMPERATURE for _, kind in late):
+        temp_c = temperatures_c(meter.building, history.temp_c.start, history.temp_c.end, gate_at)
+        history = replace(history, temp_c=temp_c)
+    return history
 
 
 def _setting(building: Building, start: datetime, end: datetime, weather: WeatherForecast | None) -> History:

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from buildings.forecasts.history import known_at_gate
 from buildings.forecasts.models import ForecastRun
 from buildings.forecasts.peers import StoredPeers
 from buildings.forecasts.policy import Choice, Policy
@@ -28,6 +29,11 @@ class Request:
     start: datetime
     end: datetime
     at_gate: bool
+    nominates: bool = False  # Its origin is a nomination's gate. It is not stored.
+
+    @property
+    def is_from_gate(self) -> bool:
+        return self.at_gate or self.nominates
 
 
 @dataclass(frozen=True)
@@ -49,12 +55,24 @@ class MeterForecasts:
         self._policy, self._peers = Policy(meter), StoredPeers(meter.kind, now)
         self._explain = all(request.end - request.origin <= _EXPLAINED_REACH for request in requests)
         self._forecasters: dict[str, Forecaster] = {}
-        self.served = {request: self._serve(request) for request in requests}
+        self._known = history  # What those forecasters learn from.
+        self.served: dict[Request, Served] = {}
+        for request in requests:
+            self.served[request] = self._serve(request)
 
     def _serve(self, request: Request) -> Served:
         # A draft takes a new choice at once. A gate takes the one that it had, however late it is caught up.
         chosen_by = request.origin if request.at_gate else max(self._now, request.origin)
-        choice = self._policy.choice_at(chosen_by, self.scorecard.errors_at(request.origin))
+        known = (
+            known_at_gate(self._history, self.meter, request.origin)
+            if request.is_from_gate
+            else self._history
+        )
+        if known is not self._known:
+            self._known, self._forecasters = known, {}
+        choice = self._policy.choice_at(
+            chosen_by, self._scorecard_at(request.origin).errors_at(request.origin)
+        )
         forecast = modelled = self._forecast(request, choice, choice.model)
         if choice.held_back and _gives_way(modelled, choice.held_back.reason):
             forecast = replace(self._forecast(request, choice, PERSISTENCE), fallback=choice.held_back)
@@ -66,11 +84,21 @@ class MeterForecasts:
             self.scorecard.add(run)
         return Served(forecast, choice, run)
 
+    def _scorecard_at(self, origin: datetime) -> Scorecard:
+        """Readings that came too late for the gate must not choose its model either."""
+        if self._known is self._history:
+            return self.scorecard
+        scorecard = Scorecard(self.meter, self._known, origin, origin)
+        for served in self.served.values():
+            if served.run.at_gate:
+                scorecard.add(served.run)
+        return scorecard
+
     def _forecast(self, request: Request, choice: Choice, model: str) -> LoadForecast:
         key = json.dumps(choice.settings, sort_keys=True)
         if key not in self._forecasters:
             self._forecasters[key] = Forecaster(
-                self._history,
+                self._known,
                 minutes=self._minutes,
                 store=self.store,
                 peers=self._peers,

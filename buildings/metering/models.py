@@ -129,6 +129,21 @@ class ReadingBlock(models.Model):
         return f"{self.meter} on {self.day}"
 
 
+class LateArrival(models.Model):
+    """Readings from before a gate that came after it, while it was still to be closed."""
+
+    meter = models.ForeignKey(Meter, models.CASCADE, related_name="late_arrivals")
+    arrived_at = models.DateTimeField()
+    first_gate_at = models.DateTimeField()  # Of those that were waiting.
+    last_gate_at = models.DateTimeField(db_index=True)
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    replaced = PackedArrayField()  # What lay there before: the three arrays of its series, end to end.
+
+    def __str__(self) -> str:
+        return f"Late readings of {self.meter}"
+
+
 class SampleBlock(models.Model):
     """The raw samples behind one meter's minute readings, in one UTC day."""
 

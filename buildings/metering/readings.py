@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.dispatch import Signal
 
 from buildings.errors import InputError
-from buildings.metering import blocks, samples
+from buildings.metering import arrivals, blocks, samples
 from buildings.metering.limits import CLOCK_SLACK
 from buildings.metering.models import LOAD_KINDS, OTHER_WEATHER, PLANT_KINDS, Import, Meter
 from buildings.metering.signals import plant_readings_stored
@@ -90,6 +90,7 @@ def store_readings(
     channels, sample_counts = (channels, {}) if source else _with_earlier_samples(meters, channels)
     changes = {kind: new for kind, meter in meters.items() if (new := _changes(meter, channels[kind]))}
     count = sum(({kind: len(new) for kind, new in changes.items()} | sample_counts).values())
+    arrivals.note_late(building, {meters[kind]: new for kind, new in changes.items()}, now)
     batch = None
     if source and changes:
         batch = building.imports.create(
@@ -165,7 +166,9 @@ def estimate_of(building: Building, kind: Meter.Kind) -> Meter | None:
     return building.meters.filter(kind=kind, is_estimate=True).exclude(readings_end=None).first()
 
 
-def store_estimates(building: Building, kind: Meter.Kind, estimates: IntervalSeries) -> datetime | None:
+def store_estimates(
+    building: Building, kind: Meter.Kind, estimates: IntervalSeries, now: datetime
+) -> datetime | None:
     """Keep these apart from what is measured, and return the start of the earliest that is new or different.
 
     The caller holds the building's lock, and sees to what depends on them.
@@ -175,6 +178,8 @@ def store_estimates(building: Building, kind: Meter.Kind, estimates: IntervalSer
     meter, _ = Meter.objects.get_or_create(building=building, kind=kind, appliance=None, is_estimate=True)
     if not (new := _changes(meter, estimates)):
         return None
+    if meter.readings_end:  # Or a meter that is filled afresh would have been empty at the gate.
+        arrivals.note_late(building, {meter: new}, now)
     blocks.write(meter, new, None)
     _extend_span(meter, new)
     return new.start
@@ -184,6 +189,7 @@ def drop_estimates(meter: Meter) -> None:
     """Empty the meter. It stays, since its forecasts are the evidence for frozen schedules."""
     assert meter.is_estimate
     meter.blocks.all().delete()
+    meter.late_arrivals.all().delete()
     Meter.objects.filter(pk=meter.pk).update(readings_start=None, readings_end=None, minutes=None)
 
 

@@ -1,7 +1,7 @@
 """What was known of the enrolled resources at a period's gate, or is known now if that is still open.
 
-Daily periods rest on schedules and monthly ones on outlooks. Where those come from after the gate or have lost
-their scenarios, the building is forecast again from the gate.
+Daily periods rest on schedules and monthly ones on outlooks. Where those come from after the gate, may have seen
+readings that came after it, or have lost their scenarios, the building is forecast again from the gate.
 """
 
 import logging
@@ -12,6 +12,7 @@ from datetime import datetime
 from django.db.models import F
 
 from buildings.forecasts.runs import BuildingForecasts, Request
+from buildings.metering.arrivals import after_gate
 from buildings.metering.models import Meter
 from buildings.metering.readings import meters_of
 from buildings.nominations.periods import Period
@@ -37,6 +38,11 @@ def joints_of(programme: Programme, wanted: Wanted, clock: datetime) -> dict[Per
     resources_of: dict[int, set[int]] = defaultdict(set)
     for pk, building_id in programme.resources.values_list("pk", "building"):
         resources_of[building_id].add(pk)
+    sent_late = {
+        period: set(after_gate(period.gate_at).values_list("meter__building", flat=True))
+        for period in wanted
+        if period.gate_at <= clock
+    }
     for building in Building.objects.filter(pk__in=resources_of).order_by("pk"):
         own = {
             period: ids
@@ -44,13 +50,14 @@ def joints_of(programme: Programme, wanted: Wanted, clock: datetime) -> dict[Per
             if (ids := resources_of[building.pk].intersection(wanted[period]))
         }
         if own and building.clock(clock) > clock - CURRENT_FOR:
-            for period, parts in _parts_of(building, programme, own, clock).items():
+            late_for = [period for period, ids in sent_late.items() if building.pk in ids]
+            for period, parts in _parts_of(building, programme, own, clock, late_for).items():
                 builders[period].add_building(building.pk, parts)
     return {period: builder.joint() for period, builder in builders.items()}
 
 
 def _parts_of(
-    building: Building, programme: Programme, wanted: Wanted, clock: datetime
+    building: Building, programme: Programme, wanted: Wanted, clock: datetime, late_for: Collection[Period]
 ) -> dict[Period, list[Part]]:
     schedules, overrides = _schedules_of(
         building, programme, [each for each in wanted if not each.is_monthly]
@@ -59,7 +66,9 @@ def _parts_of(
     outlooks = list(building.outlooks.filter(programme=programme)) if monthly else []
     stored: dict[Period, list[Part] | None] = {}
     for period, ids in wanted.items():
-        if period.is_monthly:
+        if period in late_for and _may_know_more(period, schedules, outlooks):
+            stored[period] = None
+        elif period.is_monthly:
             stored[period] = _from_outlooks(
                 period, [each for each in outlooks if each.resource_id in ids], clock
             )
@@ -70,6 +79,14 @@ def _parts_of(
     lacking = {period: wanted[period] for period, parts in stored.items() if parts is None}
     remade = parts_at_gates(building, lacking, overrides) if lacking else {}
     return {period: remade.get(period, []) if parts is None else parts for period, parts in stored.items()}
+
+
+def _may_know_more(period: Period, schedules: list[Schedule], outlooks: list[Outlook]) -> bool:
+    """A forecast's origin is a whole hour, so it can lie before the gate though the forecast was made after."""
+    if period.is_monthly:
+        return any(each.made_at > period.gate_at for each in outlooks)
+    covering = [each for each in schedules if each.start < period.grid.end and each.end > period.grid.start]
+    return any(each.closed_at is None or each.gate_at > period.gate_at for each in covering)
 
 
 def _schedules_of(
@@ -130,7 +147,7 @@ def parts_at_gates(
     """Forecast each period from its gate, whenever that was."""
     total = meters_of(building).get(Meter.Kind.TOTAL)
     requests = {
-        period: Request(period.gate_at, period.grid.start, period.grid.end, at_gate=False)
+        period: Request(period.gate_at, period.grid.start, period.grid.end, at_gate=False, nominates=True)
         for period in wanted
         if total and total.readings_start and total.readings_start < period.gate_at
     }

@@ -38,6 +38,9 @@ class Nomination(models.Model):
 
     class Meta:
         ordering = ["first_day", "window"]
+        indexes = [
+            models.Index(fields=["gate_at"], condition=models.Q(frozen_at=None), name="offers_by_gate")
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["programme", "first_day", "window"], name="one_nomination_a_window"

@@ -9,7 +9,7 @@ from django.db.models import Count, Max, Q, QuerySet, Sum
 from buildings.jobs.models import Job
 from buildings.jobs.queue import enqueue
 from buildings.nominations.models import Nomination
-from buildings.portfolio.models import Programme
+from buildings.portfolio.models import Building, Programme
 
 NOMINATE, WATCH = "nominate", "watch nominations"
 _SETTLE_FOR = timedelta(minutes=5)  # Buildings plan one by one, and each need not bring a round.
@@ -36,6 +36,11 @@ def request_due_nominations(now: datetime) -> None:
             is_due = is_overdue and last.state != Job.State.FAILED
         if is_due:
             enqueue(NOMINATE, now=now, arguments=arguments)
+
+
+def pending_gates(building: Building, now: datetime, **_: Any) -> list[datetime]:
+    overdue = _drafts().filter(replayed=False, gate_at__lt=now, shares__building=building)
+    return list(overdue.values_list("gate_at", flat=True))
 
 
 def on_replayed(now: datetime, **_: Any) -> None:

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 import numpy as np
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, F, Q, QuerySet
 
 from buildings.schedules.capacity import Capacity
-from buildings.schedules.models import Schedule
+from buildings.schedules.models import LATE_AFTER, Schedule
 from buildings.schedules.overrides import open_drafts
 from forecasting.series.grid import Floats
+
+IS_LATE = Q(replayed=False, frozen_at__gt=F("gate_at") + LATE_AFTER)  # As `Schedule.is_late`.
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ def statuses_by_day(schedules: QuerySet[Schedule], first: date, last: date) -> d
             total=Count("pk"),
             drafts=Count("pk", filter=Q(frozen_at=None)),
             replays=Count("pk", filter=Q(replayed=True)),
+            late=Count("pk", filter=IS_LATE),
         )
     )
     return {day: _day_status(*counts) for day, *counts in days}
@@ -76,7 +79,9 @@ def mean_of_known(values: Floats) -> float:
     return float(known.mean()) if len(known) else float("nan")
 
 
-def _day_status(total: int, drafts: int, replays: int) -> str:
+def _day_status(total: int, drafts: int, replays: int, late: int) -> str:
     if drafts:
         return "draft" if drafts == total else "partly frozen"
+    if late:
+        return "late" if late == total else "partly late"
     return "replayed" if replays == total else "frozen"

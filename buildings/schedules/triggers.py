@@ -11,7 +11,7 @@ from buildings.jobs.models import Job
 from buildings.jobs.queue import enqueue, enqueue_many
 from buildings.metering.models import LOAD_KINDS, Meter
 from buildings.portfolio.models import Building
-from buildings.schedules.models import Outlook, Schedule
+from buildings.schedules.models import REPLAY_DAYS, Outlook, Schedule
 from forecasting.series.grid import floor_to_interval
 
 PLAN, MONITOR, WATCH = "plan", "monitor", "watch"
@@ -47,13 +47,21 @@ def on_readings_changed(building: Building, since: datetime, now: datetime, **_:
         request_plan(building, now)
 
 
+def pending_gates(building: Building, now: datetime, **_: Any) -> list[datetime]:
+    drafts = building.schedules.filter(closed_at=None, frozen_at=None, replayed=False, gate_at__lt=now)
+    # Older days are not caught up.
+    return list(
+        drafts.filter(end__gt=now - timedelta(days=REPLAY_DAYS + 1)).values_list("gate_at", flat=True)
+    )
+
+
 def on_selection_made(building: Building, now: datetime, **_: Any) -> None:
     request_plan(building, now)
 
 
 def request_due_plans(now: datetime) -> None:
     """Plan each live building once an hour, and at each gate closure."""
-    live = Building.objects.filter(historic_until=None, meters__kind=Meter.Kind.TOTAL)
+    live = Building.objects.filter(historic_until=None, archived_at=None, meters__kind=Meter.Kind.TOTAL)
     overdue = Schedule.objects.filter(closed_at=None, frozen_at=None, gate_at__lte=now).order_by()
     gates = dict(overdue.values_list("building").annotate(Max("gate_at")))
     recent = {

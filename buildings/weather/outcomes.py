@@ -75,5 +75,5 @@ def _not_yet_recorded(building: Building, temp_c: IntervalSeries) -> IntervalSer
 
 def _record(building: Building, temp_c: IntervalSeries, now: datetime) -> None:
     # No load has changed, so monitoring is not set off. The next hourly forecast picks these up.
-    if since := store_estimates(building, Meter.Kind.TEMPERATURE, temp_c):
+    if since := store_estimates(building, Meter.Kind.TEMPERATURE, temp_c, now):
         readings_stored.send(Meter, building=building, since=since, now=now, notify=True)

@@ -13,6 +13,7 @@ from buildings.portfolio.access import visible_buildings
 from buildings.portfolio.zones import main_timezone, portfolio_clock
 from buildings.schedules.capacity import Capacity, capacity_table, days_grid, schedules_of
 from buildings.schedules.models import Schedule
+from buildings.schedules.overview import IS_LATE
 from buildings.schedules.planning import DAYS_AHEAD
 from forecasting.series.grid import Grid, local_day
 from portal.api.base import SeriesView
@@ -24,6 +25,7 @@ FIGURES = ("scheduled_kw", "actual_kw", "expected_kw", "firm_kw", "own_firm_kw")
 class Source(NamedTuple):
     model: str
     frozen: bool
+    late: bool
     estimated: bool
 
 
@@ -41,6 +43,7 @@ class IntervalSerializer(serializers.Serializer):
 class BuildingIntervalSerializer(IntervalSerializer):
     model = serializers.CharField()
     frozen = serializers.BooleanField()
+    late = serializers.BooleanField(help_text="It was frozen well after its gate, as after downtime.")
     estimated = serializers.BooleanField(help_text="It rests on flexible load that is not metered.")
 
 
@@ -49,6 +52,7 @@ class PortfolioIntervalSerializer(IntervalSerializer):
         allow_null=True, help_text="Actual availability of the buildings that have reported."
     )
     unreported_kw = serializers.FloatField(help_text="What the others had scheduled.")
+    late = serializers.BooleanField(help_text="Some of it was frozen well after its gate.")
 
 
 class ScheduleView(SeriesView):
@@ -75,6 +79,7 @@ class BuildingSchedule(ScheduleView):
                 | {
                     "model": "+".join(sorted({source.model for source in sources[position]})),
                     "frozen": all(source.frozen for source in sources[position]),
+                    "late": any(source.late for source in sources[position]),
                     "estimated": any(source.estimated for source in sources[position]),
                 }
                 for position in positions
@@ -91,8 +96,15 @@ class PortfolioSchedule(ScheduleView):
         zone = main_timezone(buildings)
         today = local_day(portfolio_clock(buildings, timezone.now()), zone)
         capacity, positions = self.capacity(schedules_of(buildings), today, zone)
+        spans = schedules_of(buildings).filter(
+            IS_LATE, end__gt=capacity.grid.start, start__lt=capacity.grid.end
+        )
+        is_late = capacity.grid.touched_by(list(spans.order_by().values_list("start", "end").distinct()))
         return self.answer(
-            [_row(capacity, position, zone, "reported_kw", "unreported_kw") for position in positions]
+            [
+                _row(capacity, at, zone, "reported_kw", "unreported_kw") | {"late": bool(is_late[at])}
+                for at in positions
+            ]
         )
 
 
@@ -106,11 +118,11 @@ def _sources(schedules: QuerySet[Schedule], grid: Grid) -> list[set[Source]]:
     """Return for each interval the facts of each schedule that covers it."""
     sources: list[set[Source]] = [set() for _ in range(grid.count)]
     overlapping = schedules.filter(end__gt=grid.start, start__lt=grid.end)
-    for start, end, model, frozen_at, estimated in overlapping.values_list(
-        "start", "end", "model", "frozen_at", "estimated"
+    for start, end, model, frozen_at, late, estimated in overlapping.annotate(late=IS_LATE).values_list(
+        "start", "end", "model", "frozen_at", "late", "estimated"
     ):
         for source in sources[
             max(grid.position_of(start), 0) : grid.position_of(end - timedelta(minutes=1)) + 1
         ]:
-            source.add(Source(model, frozen_at is not None, estimated))
+            source.add(Source(model, frozen_at is not None, bool(late), estimated))
     return sources

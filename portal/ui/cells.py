@@ -37,6 +37,8 @@ _TONES = {
         "fallback",
         "model drift",
         "late",
+        "frozen late",
+        "partly frozen late",
         "below schedule",
         "outage",
         "no answer yet",

@@ -3,11 +3,13 @@
 from django.db.models import Count, Q, QuerySet
 
 from buildings.schedules.models import Schedule
+from buildings.schedules.overview import IS_LATE
 from forecasting.series.grid import Grid
 
 _LABELS = {
     "simulated": Q(building__simulated=True),
     "replayed": Q(replayed=True),
+    "frozen late": IS_LATE,
     "indicative": Q(indicative=True),
     "estimated": Q(estimated=True),
 }

@@ -143,4 +143,7 @@ def _period_strip(programme: Programme, day: date, now: datetime) -> list[tuple[
     )
     shown = programme.nominations.filter(first_day__in=before[: _PERIODS_SHOWN - len(after)] + after)
     by_day = {each.first_day: each for each in shown.defer("curve")}
-    return [(first, period_name(each), status_of(each, now)) for first, each in by_day.items()]
+    return [
+        (first, period_name(each), "late" if each.is_late else status_of(each, now))
+        for first, each in by_day.items()
+    ]

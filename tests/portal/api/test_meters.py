@@ -99,7 +99,7 @@ def test_an_unknown_meter_is_refused(api, query):
 
 
 def test_estimates_are_no_readings(api, building):
-    store_estimates(building, Meter.Kind.FLEXIBLE, office_load(NOW - DAY, NOW))
+    store_estimates(building, Meter.Kind.FLEXIBLE, office_load(NOW - DAY, NOW), NOW)
 
     assert read(api, meter="flexible") == []
     assert [row["meter"] for row in api.get(f"{URL}meters/").json()["results"]] == ["appliance"]

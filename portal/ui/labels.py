@@ -17,10 +17,14 @@ _LABELS = {
 
 def labels_of(schedules: QuerySet[Schedule], grid: Grid) -> list[str]:
     counts = schedules.filter(end__gt=grid.start, start__lt=grid.end).aggregate(
-        total=Count("pk"), **{f"{label}_count": Count("pk", filter=rule) for label, rule in _LABELS.items()}
+        total=Count("pk"), **{_alias(label): Count("pk", filter=rule) for label, rule in _LABELS.items()}
     )
     return [
         label if count == counts["total"] else f"partly {label}"
         for label in _LABELS
-        if (count := counts[f"{label}_count"])
+        if (count := counts[_alias(label)])
     ]
+
+
+def _alias(label: str) -> str:
+    return f"{label.replace(' ', '_')}_count"

@@ -24,12 +24,6 @@ def excluded_periods(building: Building, start: datetime, end: datetime) -> tupl
     return tuple(building.exclusions.filter(end__gt=start, start__lt=end).values_list("start", "end"))
 
 
-def event_periods(building: Building, start: datetime, end: datetime) -> tuple[Period, ...]:
-    """Return when it was cutting its load for an event, or recovering from one."""
-    exclusions = building.exclusions.filter(kind__in=Exclusion.OF_EVENTS, end__gt=start, start__lt=end)
-    return tuple(exclusions.values_list("start", "end"))
-
-
 def closed_days_of(closure: Period, timezone: str) -> Iterator[date]:
     """A day counts as closed when a closure covers its noon."""
     start, end = closure

@@ -1,7 +1,9 @@
 """Applying a building's resource rules, hours and outages to its load."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from django.db.models import QuerySet
@@ -14,10 +16,17 @@ from buildings.schedules.appliances import Fleet
 from forecasting.capacity.availability import ApplianceShed, Rule, SetPointShed, share_out_kw, within_hours
 from forecasting.series.grid import Flags, Floats, Grid, Period
 
+Plant = tuple[list[Resource], list[Period]]  # A building's active resources, and its own outages.
+
 
 def active_resources(building: Building) -> QuerySet[Resource]:
-    active = building.resources.filter(retired_at=None)
-    return active.select_related("programme", "advised").prefetch_related("outages")
+    return _active(building.resources.all())
+
+
+def _active(resources: QuerySet[Resource]) -> QuerySet[Resource]:
+    return (
+        resources.filter(retired_at=None).select_related("programme", "advised").prefetch_related("outages")
+    )
 
 
 def is_advised(resource: Resource) -> bool:
@@ -33,13 +42,16 @@ def callable_in(grid: Grid, resource: Resource, timezone: str, building_outages:
 class Availability:
     """A building's resources as they stand, ready to be applied to forecast or metered load."""
 
-    def __init__(self, building: Building) -> None:
-        self.resources = _in_serving_order(list(active_resources(building)))
+    def __init__(self, building: Building, plant: Plant | None = None) -> None:
+        resources, self._building_outages = plant or _plants([building])[0]
+        self.resources = _in_serving_order(resources)
         self.fleet = next((Fleet(building, each) for each in self.resources if _is_appliances(each)), None)
         self._building, self._timezone = building, building.timezone
-        outages = building.exclusions.filter(kind=Exclusion.Kind.OUTAGE)
-        self._building_outages = list(outages.values_list("start", "end"))
         self._callable_on: dict[Grid, list[Flags]] = {}
+
+    @classmethod
+    def of_each(cls, buildings: Sequence[Building]) -> list[Self]:
+        return [cls(*pair) for pair in zip(buildings, _plants(buildings), strict=True)]
 
     def shed(self, grid: Grid, known_at: datetime | None = None) -> Shed | None:
         """Return None where no resource rests on the advised shed."""
@@ -86,6 +98,18 @@ class Availability:
     def _has_only_an_estimate(self) -> bool:
         meter = meters_of(self._building).get(Meter.Kind.FLEXIBLE)
         return meter is not None and meter.is_estimate
+
+
+def _plants(buildings: Sequence[Building]) -> list[Plant]:
+    by_id = {building.pk: building for building in buildings}
+    plants: dict[int, Plant] = {pk: ([], []) for pk in by_id}
+    for resource in _active(Resource.objects.filter(building__in=list(by_id))):
+        resource.building = by_id[resource.building_id]
+        plants[resource.building_id][0].append(resource)
+    outages = Exclusion.objects.filter(building__in=list(by_id), kind=Exclusion.Kind.OUTAGE)
+    for pk, start, end in outages.values_list("building", "start", "end"):
+        plants[pk][1].append((start, end))
+    return [plants[building.pk] for building in buildings]
 
 
 def _is_appliances(resource: Resource) -> bool:

@@ -1,6 +1,8 @@
 """Stored schedules and actual availability on one grid, by building and in total."""
 
 import math
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
@@ -8,10 +10,9 @@ import numpy as np
 from django.db.models import QuerySet
 
 from buildings.portfolio.models import Building
+from buildings.schedules.figures import ROW_COUNT, Figures, read_figures
 from buildings.schedules.models import Schedule
 from forecasting.series.grid import Floats, Grid, to_minute
-
-_FIELDS = ("scheduled_kw", "firm_kw", "own_firm_kw", "expected_kw", "high_kw", "pooled_high_kw", "actual_kw")
 
 
 @dataclass(frozen=True)
@@ -86,30 +87,57 @@ def schedules_of(buildings: QuerySet[Building] | list[Building]) -> QuerySet[Sch
     return Schedule.objects.filter(building__in=buildings)
 
 
-def capacity_table(schedules: QuerySet[Schedule], grid: Grid) -> CapacityTable:
-    """Add up the schedules by building, in one query. Their own intervals need not match the grid's."""
-    overlapping = schedules.filter(end__gt=grid.start, start__lt=grid.end).order_by()
-    rows = list(overlapping.values_list("building_id", "start", "minutes", *_FIELDS))
-    offsets = [to_minute(row[1]) - to_minute(grid.start) for row in rows]
-    # Zones can be half an hour apart, so the sum is made at a step that fits every schedule.
-    step = math.gcd(grid.minutes, *offsets, *(row[2] for row in rows))
-    steps_per_interval = grid.minutes // step
-    building_ids = sorted({row[0] for row in rows})
+def capacity_table(
+    schedules: QuerySet[Schedule],
+    grid: Grid,
+    read: Callable[[QuerySet[Schedule]], list[Figures]] = read_figures,
+) -> CapacityTable:
+    """Add up the schedules by building. Their own intervals need not match the grid's."""
+    return table_of(read(schedules.filter(end__gt=grid.start, start__lt=grid.end)), grid)
+
+
+def table_of(found: list[Figures], grid: Grid) -> CapacityTable:
+    """Each of these must overlap the grid."""
+    building_ids = sorted({each.building_id for each in found})
     row_of = {building_id: row for row, building_id in enumerate(building_ids)}
-    sums = np.zeros((len(_FIELDS) + 1, len(building_ids), grid.count * steps_per_interval))
+    groups, start_minute = _alike(found), to_minute(grid.start)
+    # Zones can be half an hour apart, so the sum is made at a step that fits every schedule.
+    step = math.gcd(
+        grid.minutes, *(math.gcd(group[0].start_minute - start_minute, group[0].minutes) for group in groups)
+    )
+    steps_per_interval = grid.minutes // step
+    sums = np.zeros((ROW_COUNT, len(building_ids), grid.count * steps_per_interval))
     covered = np.zeros(sums.shape[1:], dtype=bool)
-    for (building_id, _, minutes, *arrays), offset in zip(rows, offsets, strict=True):
-        first = offset // step
-        scheduled_kw, firm_kw, own_firm_kw = arrays[:3]
-        arrays.append(np.where(scheduled_kw == firm_kw, np.minimum(firm_kw, own_firm_kw), scheduled_kw))
-        values = np.repeat(arrays, minutes // step, axis=1)[:, max(-first, 0) : sums.shape[2] - first]
-        span = slice(max(first, 0), max(first, 0) + values.shape[1])
+    for group in groups:
+        first = (group[0].start_minute - start_minute) // step
+        values = np.array([each.rows_kw for each in group]).transpose(1, 0, 2)
+        if group[0].minutes > step:
+            values = np.repeat(values, group[0].minutes // step, axis=2)
+        values = values[:, :, max(-first, 0) : sums.shape[2] - first]
+        rows = np.array([row_of[each.building_id] for each in group])
+        span = slice(max(first, 0), max(first, 0) + values.shape[2])
         is_scheduled = ~np.isnan(values[0])
-        sums[:, row_of[building_id], span] += np.where(is_scheduled, values, 0)
-        covered[row_of[building_id], span] |= is_scheduled
-    means = sums.reshape(*sums.shape[:2], grid.count, steps_per_interval).mean(axis=3)
-    means[:, ~covered.reshape(len(building_ids), grid.count, steps_per_interval).any(axis=2)] = np.nan
-    return CapacityTable(grid, building_ids, *means)
+        sums[:, rows, span] += np.where(is_scheduled, values, 0)
+        covered[rows, span] |= is_scheduled
+    if steps_per_interval > 1:
+        sums = sums.reshape(*sums.shape[:2], grid.count, steps_per_interval).mean(axis=3)
+        covered = covered.reshape(len(building_ids), grid.count, steps_per_interval).any(axis=2)
+    sums[:, ~covered] = np.nan
+    return CapacityTable(grid, building_ids, *sums)
+
+
+def _alike(found: list[Figures]) -> list[list[Figures]]:
+    """Group those that share their intervals, so that they are added at once. No building is twice in a group."""
+    groups = defaultdict(list)
+    for each in found:
+        groups[each.start_minute, each.minutes, each.rows_kw.shape[1]].append(each)
+    layers = defaultdict(list)
+    for intervals, group in groups.items():
+        seen: dict[int, int] = {}
+        for each in group:
+            seen[each.building_id] = place = seen.get(each.building_id, 0) + 1
+            layers[intervals, place].append(each)
+    return list(layers.values())
 
 
 def finest_minutes(schedules: QuerySet[Schedule], grid: Grid) -> int:

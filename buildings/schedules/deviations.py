@@ -13,8 +13,9 @@ from buildings.alerts.models import Alert
 from buildings.alerts.wording import kw_text
 from buildings.portfolio.models import Building, PortfolioSettings, Tolerances
 from buildings.portfolio.zones import main_timezone
-from buildings.schedules.capacity import CapacityTable, capacity_table, finest_minutes, schedules_of
+from buildings.schedules.capacity import CapacityTable, capacity_table, finest_minutes, table_of
 from buildings.schedules.causes import building_cause, portfolio_cause
+from buildings.schedules.figures import figures_of, kept_figures
 from buildings.schedules.models import Schedule
 from forecasting.capacity.deviations import Tolerance, falls_short, runs_over, sustained_runs
 from forecasting.series.faults import MeterFault
@@ -23,57 +24,95 @@ from forecasting.series.grid import Grid, Period, floor_to_interval
 _KINDS = (Alert.Kind.SHORTFALL, Alert.Kind.SURPLUS)
 _LEAD_IN = timedelta(hours=30)  # Longer than any duration and its recovery, so no episode is seen by halves.
 
+OpenAlerts = Sequence[tuple[str, datetime]]  # Each one's kind and start.
+
 
 @dataclass(frozen=True)
 class Scope:
     """Whose schedules are watched, and how."""
 
     building: Building | None
-    schedules: QuerySet[Schedule]
     tolerances: Tolerances
-    timezone: str
     explain: Callable[[Alert.Kind, Period, CapacityTable], str]
+
+    @property
+    def schedules(self) -> QuerySet[Schedule]:
+        return self.building.schedules.all() if self.building else Schedule.objects.all()
 
 
 def tolerance_of(tolerances: Tolerances) -> Tolerance:
     return Tolerance(tolerances.tolerance_kw, tolerances.tolerance_pct, tolerances.duration_minutes)
 
 
+def period_watched(building: Building, open_alerts: OpenAlerts, since: datetime, clock: datetime) -> Period:
+    """Return the time whose schedules `alert_on_building` needs."""
+    start = _with_lead_in(_earliest(open_alerts, since), building.timezone)
+    return start, Grid.spanning(start, clock, 60).end
+
+
 def alert_on_building(
-    building: Building, faults: Sequence[MeterFault], *, since: datetime, now: datetime
+    building: Building,
+    schedules: Sequence[Schedule],
+    open_alerts: OpenAlerts,
+    faults: Sequence[MeterFault],
+    *,
+    since: datetime,
+    now: datetime,
 ) -> None:
     def explain(kind: Alert.Kind, period: Period, table: CapacityTable) -> str:
         return building_cause(building, kind, period, faults)
 
-    scope = Scope(building, building.schedules.all(), building, building.timezone, explain)
-    _alert(scope, since, building.clock(now), ends_episodes=False)
+    clock = building.clock(now)
+    start, end = period_watched(building, open_alerts, since, clock)
+    watched = [each for each in schedules if each.end > start and each.start < end]
+    grid = Grid.spanning(start, clock, min((each.minutes for each in watched), default=60))
+    table = table_of([figures_of(each) for each in watched if each.start < grid.end], grid)
+    scope = Scope(building, building, explain)
+    _alert(scope, table, open_alerts, since, clock, ends_episodes=False)
 
 
 @transaction.atomic
 def alert_on_portfolio(*, since: datetime, until: datetime, is_past: bool = False) -> None:
     """Watch the sum of the buildings that have reported. In the past, no episode is left open."""
-    buildings = Building.objects.all()
-    scope = Scope(
-        None, schedules_of(buildings), PortfolioSettings.current(), main_timezone(buildings), portfolio_cause
-    )
-    _alert(scope, since, until, ends_episodes=is_past)
+    buildings, schedules = Building.objects.filter(archived_at=None), Schedule.objects.all()
+    alerts = Alert.objects.unresolved().filter(building=None, kind__in=_KINDS)
+    open_alerts = list(alerts.values_list("kind", "started_at"))
+    start = _with_lead_in(_earliest(open_alerts, since), main_timezone(buildings))
+    minutes = finest_minutes(schedules, Grid.spanning(start, until, 60))
+    table = capacity_table(schedules, Grid.spanning(start, until, minutes), kept_figures)
+    scope = Scope(None, PortfolioSettings.current(), portfolio_cause)
+    _alert(scope, table, open_alerts, since, until, ends_episodes=is_past)
 
 
-def _alert(scope: Scope, since: datetime, clock: datetime, *, ends_episodes: bool) -> None:
-    open_alerts = Alert.objects.unresolved().filter(building=scope.building, kind__in=_KINDS)
-    since = min([since, *open_alerts.values_list("started_at", flat=True)])
-    start = floor_to_interval(since - _LEAD_IN, 60, scope.timezone)
-    minutes = finest_minutes(scope.schedules, Grid.spanning(start, clock, 60))
-    table = capacity_table(scope.schedules, Grid.spanning(start, clock, minutes))
+def _earliest(open_alerts: OpenAlerts, since: datetime) -> datetime:
+    return min([since, *(start for kind, start in open_alerts if kind in _KINDS)])
+
+
+def _with_lead_in(since: datetime, timezone: str) -> datetime:
+    return floor_to_interval(since - _LEAD_IN, 60, timezone)
+
+
+def _alert(
+    scope: Scope,
+    table: CapacityTable,
+    open_alerts: OpenAlerts,
+    since: datetime,
+    clock: datetime,
+    *,
+    ends_episodes: bool,
+) -> None:
+    since = _earliest(open_alerts, since)
     for kind in _KINDS:
-        episodes = _episodes(scope, kind, table, clock, ends_episodes=ends_episodes)
-        news = [episode for episode in episodes if (episode.ended_at or clock) >= since]
-        reconcile(scope.building, kind, news, now=clock)
+        news = _episodes(scope, kind, table, (since, clock), ends_episodes=ends_episodes)
+        if news or kind in dict(open_alerts):
+            reconcile(scope.building, kind, news, now=clock)
 
 
 def _episodes(
-    scope: Scope, kind: Alert.Kind, table: CapacityTable, clock: datetime, *, ends_episodes: bool
+    scope: Scope, kind: Alert.Kind, table: CapacityTable, period: Period, *, ends_episodes: bool
 ) -> list[Episode]:
+    """Return those that had not ended before the period."""
+    since, clock = period
     grid, tolerance = table.grid, tolerance_of(scope.tolerances)
     reported = ~np.isnan(table.actual_kw)
     scheduled_kw, actual_kw = (
@@ -96,6 +135,9 @@ def _episodes(
     for run in sustained_runs(outside, known, grid.minutes, tolerance.duration_minutes):
         positions = run.first + np.flatnonzero((outside & known)[run.first : run.last + 1])
         start, end = grid.start_of(run.first), grid.start_of(run.last + 1)
+        ended_at = end if run.is_over or ends_episodes else None
+        if (ended_at or clock) < since:
+            continue
         confirmed_at = grid.start_of(run.confirmed + 1)
         replayed = not scope.schedules.filter(replayed=False, start__lt=end, end__gt=start).exists()
         mean_actual_kw, mean_scheduled_kw = (
@@ -105,7 +147,7 @@ def _episodes(
         episodes.append(
             Episode(
                 started_at=start,
-                ended_at=end if run.is_over or ends_episodes else None,
+                ended_at=ended_at,
                 found_at=confirmed_at if replayed else clock,
                 summary=(
                     f"{kw_text(mean_actual_kw)} available against "

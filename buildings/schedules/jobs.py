@@ -1,9 +1,17 @@
+import logging
 from datetime import date, datetime, timedelta
 
+from django.db import transaction
+
+from buildings.jobs.companions import take_companions
 from buildings.jobs.kinds import Queue, Save, job_kind
 from buildings.jobs.models import Job
 from buildings.jobs.queue import enqueue
 from buildings.schedules import triggers
+
+logger = logging.getLogger(__name__)
+
+_MONITORED_AT_ONCE = 25  # Their new readings wait until it is done.
 
 # Handlers import their work when they run, so that a process that only asks for jobs stays small.
 
@@ -41,13 +49,20 @@ def pool(job: Job, now: datetime) -> Save:
 
 @job_kind(triggers.MONITOR, Queue.URGENT)
 def monitor(job: Job, now: datetime) -> Save:
-    from buildings.schedules.monitoring import monitor_building
+    from buildings.schedules.monitoring import monitor_building, monitor_buildings
 
     building, since = job.building, datetime.fromisoformat(job.arguments["since"])
     assert building
 
     def save() -> None:
-        monitor_building(building, since=since, now=now)
+        building.lock()
+        try:
+            with transaction.atomic():
+                companions = take_companions(job, now, _MONITORED_AT_ONCE - 1)
+                monitor_buildings([building, *companions], since=since, now=now)
+        except Exception:  # One bad building never stops another. The others' jobs are waiting again.
+            logger.warning("Monitoring %s with others failed, so it is tried alone.", building.site)
+            monitor_building(building, since=since, now=now)
         if building.historic_until:  # The hourly count covers only the present.
             enqueue(
                 triggers.COUNT_PROMISES, now=now, arguments={"until": building.historic_until.isoformat()}

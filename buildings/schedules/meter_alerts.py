@@ -1,6 +1,6 @@
 """Alerts on meters that are silent, stuck or dead."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime, timedelta
 
 from django.db import transaction
@@ -53,7 +53,9 @@ def alert_on_silence(building: Building, meters: Iterable[Meter], now: datetime)
 def find_silent_meters(now: datetime) -> None:
     """Silence sends no reading to set off a check, so it is looked for."""
     alerted = Alert.objects.unresolved().filter(kind=Alert.Kind.SILENT, building__isnull=False)
-    meters = Meter.objects.filter(kind__in=LOAD_KINDS, building__historic_until=None)
+    meters = Meter.objects.filter(
+        kind__in=LOAD_KINDS, building__historic_until=None, building__archived_at=None
+    )
     meters = meters.exclude(building__in=alerted.values("building")).select_related("building")
     for building in {meter.building for meter in meters if is_silent(meter, meter.building, now)}:
         with transaction.atomic():
@@ -67,6 +69,7 @@ def alert_on_faults(
     building: Building,
     faults: Mapping[Meter, list[MeterFault]],
     readings: Mapping[Meter, IntervalSeries],
+    open_kinds: Collection[str],
     *,
     since: datetime,
     now: datetime,
@@ -87,4 +90,5 @@ def alert_on_faults(
                             replayed=building.is_historic,
                         )
                     )
-        reconcile(building, kind, episodes, now=building.clock(now))
+        if episodes or kind in open_kinds:
+            reconcile(building, kind, episodes, now=building.clock(now))

@@ -4,13 +4,14 @@ from django.db import models
 
 from buildings.packing import PackedArrayField
 from buildings.portfolio.models import Building, Programme, Resource, User
+from buildings.schedules.stamps import Stamped
 from forecasting.series.grid import Floats, Grid
 
 REPLAY_DAYS = 14  # What a building's first readings bring, and the most that is caught up after downtime.
 LATE_AFTER = timedelta(minutes=15)
 
 
-class Schedule(models.Model):
+class Schedule(Stamped):
     """The kW that one resource promises to one programme on one of its days.
 
     It is a draft, then closed with its gate's forecast, then frozen with its share of the pool. After that,

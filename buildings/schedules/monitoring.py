@@ -1,70 +1,65 @@
 """Comparing readings with the schedule as they arrive."""
 
-from collections.abc import Mapping
-from datetime import datetime, timedelta
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 
 import numpy as np
 from django.db import transaction
 
 from buildings.alerts.models import Alert
-from buildings.metering import blocks
-from buildings.metering.calendars import event_periods
 from buildings.metering.models import LOAD_KINDS, Meter
-from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building
-from buildings.schedules.availability import Availability
 from buildings.schedules.deviations import alert_on_building
-from buildings.schedules.meter_alerts import alert_on_faults, alert_on_silence, watched_meters
+from buildings.schedules.evidence import Evidence, gather
+from buildings.schedules.meter_alerts import alert_on_faults, alert_on_silence, is_silent, watched_meters
+from buildings.schedules.models import Schedule
 from forecasting.series.faults import find_faults, possible
-from forecasting.series.grid import Floats, Grid, Period, to_minute
+from forecasting.series.grid import Floats, Grid, to_minute
 from forecasting.series.intervals import IntervalSeries
 from forecasting.series.runs import Spans
-
-_HABITS_PERIOD = timedelta(days=28)  # What a meter's behaviour is judged against.
 
 
 @transaction.atomic
 def monitor_building(building: Building, *, since: datetime, now: datetime) -> None:
     """Work out actual availability from `since` onwards, and open, update or resolve the alerts."""
     building.lock()
-    clock = building.clock(now)
-    first_scheduled = building.schedules.order_by("start").values_list("start", flat=True).first()
-    unwatched = building.schedules.filter(awaits_monitoring=True)
-    if starts := list(unwatched.values_list("start", flat=True)):
-        since = min(since, *starts)
-        unwatched.update(awaits_monitoring=False)
-    since = min(max(since, first_scheduled or clock), clock)
-    availability = Availability(building)
-    meters = [meter for meter in meters_of(building).values() if meter.kind in LOAD_KINDS]
-    faulty = building.alerts.unresolved().filter(kind__in=[Alert.Kind.STUCK, Alert.Kind.DEAD])
-    # A fault that goes on for weeks must not become the habit that it is judged against.
-    habits_start = min([since, *faulty.values_list("started_at", flat=True)]) - _HABITS_PERIOD
-    readings = {meter: blocks.read(meter, habits_start, clock).ended_by(clock) for meter in meters}
-    events = event_periods(building, habits_start, clock)
-    by_kind = {meter.kind: possible(readings[meter]) for meter in meters}
-    _update_actuals(building, availability, by_kind, events, since, clock)
-    if events:  # A generator that carries the whole load would look like a dead meter.
-        spans = Spans.of_periods(events)
-        readings = {meter: series.select(~spans.touch(series)) for meter, series in readings.items()}
+    monitor_buildings([building], since=since, now=now)
 
-    watched = watched_meters(meters, availability.resources)
+
+def monitor_buildings(buildings: Sequence[Building], *, since: datetime, now: datetime) -> None:
+    """The same for buildings whose locks the caller holds."""
+    gathered = gather(buildings, since, now)
+    if unwatched := [each.building for each in gathered if each.has_unwatched_days]:
+        Schedule.objects.filter(building__in=unwatched, awaits_monitoring=True).update(
+            awaits_monitoring=False
+        )
+    for evidence in gathered:
+        _update_actuals(evidence, {meter.kind: possible(each) for meter, each in evidence.readings.items()})
+        _alert(evidence, now)
+
+
+def _alert(evidence: Evidence, now: datetime) -> None:
+    """Where nothing is found and nothing is open, there is nothing to ask of the database."""
+    building, readings, since = evidence.building, evidence.readings, evidence.since
+    open_kinds = {kind for kind, _ in evidence.open_alerts}
+    if evidence.events:  # A generator that carries the whole load would look like a dead meter.
+        spans = Spans.of_periods(tuple(evidence.events))
+        readings = {meter: series.select(~spans.touch(series)) for meter, series in readings.items()}
+    watched = watched_meters(readings, evidence.availability.resources)
     # A sum of appliances may well rest at one value, and each has its own check.
     real = [meter for meter in watched if not (meter.kind == Meter.Kind.TOTAL and meter.is_estimate)]
     faults = {meter: find_faults(readings[meter]) for meter in real}
-    alert_on_faults(building, faults, readings, since=since, now=now)
-    alert_on_silence(building, watched, now)
-    alert_on_building(building, [fault for found in faults.values() for fault in found], since=since, now=now)
+    alert_on_faults(building, faults, readings, open_kinds, since=since, now=now)
+    if Alert.Kind.SILENT in open_kinds or any(is_silent(meter, building, now) for meter in watched):
+        alert_on_silence(building, watched, now)
+    all_faults = [fault for found in faults.values() for fault in found]
+    alert_on_building(building, evidence.schedules, evidence.open_alerts, all_faults, since=since, now=now)
 
 
-def _update_actuals(
-    building: Building,
-    availability: Availability,
-    readings: Mapping[str, IntervalSeries],
-    events: tuple[Period, ...],
-    since: datetime,
-    clock: datetime,
-) -> None:
-    schedules, fleet = list(building.schedules.filter(end__gte=since, start__lt=clock)), availability.fleet
+def _update_actuals(evidence: Evidence, readings: Mapping[str, IntervalSeries]) -> None:
+    availability, since, clock = evidence.availability, evidence.since, evidence.clock
+    schedules = [each for each in evidence.schedules if each.end >= since and each.start < clock]
+    fleet = availability.fleet
     # Until the appliances have a schedule, their kW are still those of the resources that promised them.
     offered = [
         (each.start, each.end) for each in schedules if fleet and each.resource_id == fleet.resource.pk
@@ -82,9 +77,10 @@ def _update_actuals(
         settled = (ends <= to_minute(since)) & ~np.isnan(schedule.actual_kw)
         actual_kw = np.where(settled | (ends > to_minute(clock)), schedule.actual_kw, fresh_kw)
         # Load that is being cut says nothing of how much could be.
-        actual_kw = np.where(grid.touched_by(events), np.nan, actual_kw)
+        actual_kw = np.where(grid.touched_by(evidence.events), np.nan, actual_kw)
         if not np.array_equal(actual_kw, schedule.actual_kw, equal_nan=True):
-            building.schedules.filter(pk=schedule.pk).update(actual_kw=actual_kw)
+            schedule.actual_kw = actual_kw
+            Schedule.objects.filter(pk=schedule.pk).update(actual_kw=actual_kw)
 
 
 def _metered_kw(readings: IntervalSeries | None, grid: Grid) -> Floats:

@@ -105,6 +105,8 @@ def within_hours(grid: Grid, timezone: str, weekdays: Collection[int], opens: ti
     """Return which intervals lie wholly within the hours. Hours past midnight belong to the day they began."""
     opens_minute = opens.hour * 60 + opens.minute
     open_minutes = (closes.hour * 60 + closes.minute - opens_minute) % MINUTES_PER_DAY or MINUTES_PER_DAY
+    if open_minutes == MINUTES_PER_DAY and set(weekdays) >= set(range(7)):  # Most resources, and far quicker.
+        return np.ones(grid.count, dtype=bool)
     local = grid.index.tz_convert(timezone)
     since_opening = (local.hour * 60 + local.minute).to_numpy() - opens_minute
     weekday = (local.day_of_week.to_numpy() - (since_opening < 0)) % 7

@@ -11,6 +11,7 @@ from buildings.portfolio.eras import Era, historic_eras, last_day_of
 from buildings.portfolio.models import Building
 from buildings.portfolio.zones import main_timezone, portfolio_clock
 from buildings.schedules.capacity import Capacity, capacity_table, days_grid
+from buildings.schedules.figures import kept_figures
 from buildings.schedules.models import Schedule
 from buildings.schedules.overview import Gate, next_gate
 from forecasting.series.grid import Grid, floor_to_interval, local_day, local_midnight
@@ -70,7 +71,7 @@ class Focus:
         days = days_grid(schedules, first, self.day + WEEK, self.zone)
         # Buildings to the east run out of drafts before the last day ends, which would look like a drop.
         end = max(self.until, local_midnight(self.day, self.zone)) + WEEK
-        return capacity_table(schedules, Grid.spanning(days.start, end, days.minutes)).total()
+        return capacity_table(schedules, Grid.spanning(days.start, end, days.minutes), kept_figures).total()
 
 
 def portfolio_focus(request: HttpRequest, buildings: QuerySet[Building]) -> Focus:

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 from buildings.portfolio.access import visible_buildings
 from buildings.portfolio.eras import last_day_of
 from buildings.schedules.capacity import capacity_table, schedules_of
+from buildings.schedules.figures import kept_figures
 from buildings.schedules.standings import STATUSES_WORST_FIRST, Standing, standings
 from portal.charts.heat_map import deviation_heat_map
 from portal.ui import cells
@@ -38,7 +39,7 @@ def building_list(request: HttpRequest) -> HttpResponse:
     search, show = asked_text(request, "q"), asked_choice(request, "show", _FILTERS)
     found = buildings.filter(Q(name__icontains=search) | Q(site__icontains=search) | Q(use__icontains=search))
     grid, schedules = focus.last_24_hours, schedules_of(found)
-    rows = standings(found, capacity_table(schedules, grid), focus.until)
+    rows = standings(found, capacity_table(schedules, grid, kept_figures), focus.until)
     table = _table(list(filter(_FILTERS[show][1], rows)), focus.now)
     context = {
         "focus": focus,

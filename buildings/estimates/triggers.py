@@ -56,7 +56,7 @@ def start_afresh(building: Building, now: datetime) -> None:
 
 
 def on_building_saved(instance: Building, update_fields: frozenset[str] | None, **_: Any) -> None:
-    if update_fields != {"historic_until"}:  # Every reading saves that.
+    if update_fields != {"historic_until"}:  # Readings save that.
         NextFit.objects.filter(building=instance).delete()
 
 

@@ -3,7 +3,7 @@
 import logging
 import pickle
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import version
 
 from django.utils.crypto import constant_time_compare, salted_hmac
@@ -84,6 +84,11 @@ def _unpacked(key: str, blob: bytes) -> PeerModel | None:
     signature, payload = blob[:_SIGNATURE_BYTES], blob[_SIGNATURE_BYTES:]
     if not constant_time_compare(signature, _signature(key, payload)):
         raise ValueError("The signature does not match.")
+    return _opened(payload)
+
+
+@lru_cache(maxsize=4)  # Every building's plan asks for the same few.
+def _opened(payload: bytes) -> PeerModel | None:
     model: PeerModel | None = pickle.loads(payload)
     return model
 

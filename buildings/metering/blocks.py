@@ -1,19 +1,30 @@
 """Reading a meter's series from its blocks, and cutting a series into blocks."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from django.db import connection
 from django.db.models import Max, Min, Q, QuerySet
 
 from buildings.metering.models import Import, Meter, ReadingBlock
-from forecasting.series.grid import MINUTES_PER_DAY
-from forecasting.series.intervals import IntervalSeries
+from buildings.packing import pack
+from forecasting.series.grid import MINUTES_PER_DAY, Floats
+from forecasting.series.intervals import IntervalSeries, expand
 
 _EPOCH_DAY = date(1970, 1, 1)
 _LONGEST_READING = timedelta(hours=1)
+_BLOCKS_AT_ONCE = 150  # Within the 999 parameters that an old SQLite allows.
+
+
+class Block(NamedTuple):
+    day: date
+    first_minute: int
+    minutes: int
+    values: Floats
 
 
 def read(meter: Meter | None, start: datetime, end: datetime, only: Q | None = None) -> IntervalSeries:
@@ -24,8 +35,7 @@ def read(meter: Meter | None, start: datetime, end: datetime, only: Q | None = N
     if meter is None:
         return IntervalSeries.empty()
     blocks = meter.blocks.filter(only or Q(), day__range=_days_around(start, end)).order_by("pk")
-    layers = [_series(*row) for row in blocks.values_list("day", "first_minute", "minutes", "values")]
-    return IntervalSeries.overlay(layers).overlapping(start, end)
+    return _series(list(blocks.values_list(*Block._fields))).overlapping(start, end)
 
 
 def read_many(meter_ids: Collection[int], start: datetime, end: datetime) -> dict[int, IntervalSeries]:
@@ -34,9 +44,9 @@ def read_many(meter_ids: Collection[int], start: datetime, end: datetime) -> dic
         "pk"
     )
     layers = defaultdict(list)
-    for meter_id, *row in blocks.values_list("meter", "day", "first_minute", "minutes", "values"):
-        layers[meter_id].append(_series(*row))
-    return {pk: IntervalSeries.overlay(own).overlapping(start, end) for pk, own in layers.items()}
+    for meter_id, *row in blocks.values_list("meter", *Block._fields):
+        layers[meter_id].append(Block(*row))
+    return {pk: _series(own).overlapping(start, end) for pk, own in layers.items()}
 
 
 def _days_around(start: datetime, end: datetime) -> list[date]:
@@ -46,12 +56,21 @@ def _days_around(start: datetime, end: datetime) -> list[date]:
 
 
 def write(meter: Meter, readings: IntervalSeries, batch: Import | None) -> None:
-    blocks = [
-        ReadingBlock(meter=meter, batch=batch, **_block_fields(piece)) for piece in _even_pieces(readings)
-    ]
+    blocks = list(_cut(readings))
     if batch is None:
         blocks = _after_joining_live_blocks(meter, blocks)
-    ReadingBlock.objects.bulk_create(blocks, batch_size=500)
+    # By hand, since making a model of each block takes several times as long as storing it.
+    insert = f'INSERT INTO {ReadingBlock._meta.db_table} (meter_id, batch_id, day, first_minute, minutes, "values")'
+    owners = meter.pk, batch.pk if batch else None
+    rows = [
+        (*owners, connection.ops.adapt_datefield_value(day), first_minute, minutes, pack(values))
+        for day, first_minute, minutes, values in blocks
+    ]
+    for first in range(0, len(rows), _BLOCKS_AT_ONCE):
+        some = rows[first : first + _BLOCKS_AT_ONCE]
+        places = ", ".join(["(%s, %s, %s, %s, %s, %s)"] * len(some))
+        with connection.cursor() as cursor:
+            cursor.execute(f"{insert} VALUES {places}", [value for row in some for value in row])
 
 
 def ends_of(meter: Meter, only: Q | None = None) -> IntervalSeries:
@@ -73,7 +92,7 @@ def lift(blocks: QuerySet[ReadingBlock]) -> None:
     ReadingBlock.objects.bulk_create(lifted, batch_size=500)
 
 
-def _after_joining_live_blocks(meter: Meter, blocks: list[ReadingBlock]) -> list[ReadingBlock]:
+def _after_joining_live_blocks(meter: Meter, blocks: list[Block]) -> list[Block]:
     """Fold each block into its day's top one where that is live too, so a day stays one row."""
     stored = meter.blocks.filter(day__range=[blocks[0].day, blocks[-1].day]).order_by("pk")
     tops = {block.day: block for block in stored}
@@ -84,42 +103,38 @@ def _after_joining_live_blocks(meter: Meter, blocks: list[ReadingBlock]) -> list
             top and top.minutes == block.minutes and not (top.first_minute - block.first_minute) % top.minutes
         )
         if top and in_step and top.batch_id is None:
-            joined = IntervalSeries.overlay(
-                [_series(part.day, part.first_minute, part.minutes, part.values) for part in (top, block)]
-            )
-            ReadingBlock.objects.filter(pk=top.pk).update(**_block_fields(joined))
+            (joined,) = _cut(_series([Block(top.day, top.first_minute, top.minutes, top.values), block]))
+            ReadingBlock.objects.filter(pk=top.pk).update(**joined._asdict())
         else:
             remaining.append(block)
     return remaining
 
 
-def _series(day: date, first_minute: int, minutes: int, values: np.ndarray) -> IntervalSeries:
-    first = (day - _EPOCH_DAY).days * MINUTES_PER_DAY + first_minute
-    return IntervalSeries.of(first + minutes * np.arange(len(values)), minutes, values)
+def _series(blocks: Sequence[tuple[date, int, int, Floats]]) -> IntervalSeries:
+    """Later blocks lie over earlier ones."""
+    if not blocks:
+        return IntervalSeries.empty()
+    days, first_minutes, minutes, values = zip(*blocks, strict=True)
+    firsts = np.array([(day - _EPOCH_DAY).days for day in days]) * MINUTES_PER_DAY + np.array(first_minutes)
+    of_block, steps = expand(np.array([len(each) for each in values]))
+    lengths = np.array(minutes)[of_block]
+    joined = IntervalSeries.of(firsts[of_block] + lengths * steps, lengths, np.concatenate(values))
+    return IntervalSeries.overlay([joined])
 
 
-def _even_pieces(readings: IntervalSeries) -> Iterator[IntervalSeries]:
+def _cut(readings: IntervalSeries) -> Iterator[Block]:
     """Cut at each UTC midnight, and wherever the interval or its alignment changes."""
-    starts, minutes = readings.start_minutes, readings.minutes
+    starts, lengths = readings.start_minutes, readings.minutes
     cuts = np.flatnonzero(
         (np.diff(starts // MINUTES_PER_DAY) != 0)
-        | (np.diff(minutes) != 0)
-        | (np.diff(starts) % minutes[1:] != 0)
+        | (np.diff(lengths) != 0)
+        | (np.diff(starts) % lengths[1:] != 0)
     )
-    edges = [0, *(cuts + 1).tolist(), len(readings)]
-    for first, end in pairwise(edges):
-        yield readings.select(slice(first, end))
-
-
-def _block_fields(piece: IntervalSeries) -> dict[str, object]:
-    first, minutes = int(piece.start_minutes[0]), int(piece.minutes[0])
-    positions = (piece.start_minutes - first) // minutes
-    values = np.full(positions[-1] + 1, np.nan)
-    values[positions] = piece.values
-    day, first_minute = divmod(first, MINUTES_PER_DAY)
-    return {
-        "day": _EPOCH_DAY + timedelta(days=day),
-        "first_minute": first_minute,
-        "minutes": minutes,
-        "values": values,
-    }
+    for first, end in pairwise([0, *(cuts + 1).tolist(), len(readings)]):
+        start, minutes = int(starts[first]), int(lengths[first])
+        values = readings.values[first:end]
+        if (count := (int(starts[end - 1]) - start) // minutes + 1) > len(values):
+            values = np.full(count, np.nan)
+            values[(starts[first:end] - start) // minutes] = readings.values[first:end]
+        day, first_minute = divmod(start, MINUTES_PER_DAY)
+        yield Block(_EPOCH_DAY + timedelta(days=day), first_minute, minutes, values)

@@ -108,7 +108,9 @@ def store_readings(
     for kind, new in changes.items():
         _extend_span(meters[kind], new)
     total = changes.get(Meter.Kind.TOTAL)
-    if total and total.end == meters[Meter.Kind.TOTAL].readings_end:  # Filling in the past changes nothing.
+    # Filling in the past changes nothing, and nor does a live building's current reading.
+    is_latest = total and total.end == meters[Meter.Kind.TOTAL].readings_end
+    if total and is_latest and (building.is_historic or now - total.end > HISTORIC_AFTER):
         note_whether_historic(building, total.end, now)
     if starts := [new.start for kind, new in changes.items() if meters[kind].kind not in _UNANNOUNCED]:
         announce(building, min(starts), now, notify=notify)

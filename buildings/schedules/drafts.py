@@ -1,7 +1,7 @@
-"""Writing a day's drafts from a forecast."""
+"""Writing drafts from a forecast."""
 
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
@@ -14,45 +14,72 @@ from forecasting.series.averages import or_else, ratio
 from forecasting.series.grid import Floats, Grid
 
 
-def write_draft(
-    building: Building,
-    resource: Resource,
-    day: date,
-    forecasts: Forecasts,
-    availability: Availability,
-    *,
-    closed_at: datetime | None = None,
-) -> None:
-    """Bring the resource's draft in line with the forecast, unless it is closed or has a newer one."""
-    origin = forecasts.origin
-    gate_at = resource.programme.gate_of(day, building)
-    schedule = resource.schedules.filter(day=day).first() or Schedule(
-        building=building, resource=resource, day=day
-    )
-    if schedule.pk and (schedule.is_frozen or schedule.closed_at or origin < schedule.origin <= gate_at):
-        return
-    grid = resource.programme.grid_of(day, building)
-    prospect = prospect_of(resource, grid, forecasts, availability, at_gate=closed_at is not None)
-    # After a change of time zone, a closed neighbour may already cover some of this day.
-    closed = resource.schedules.exclude(closed_at=None, frozen_at=None)
-    periods = closed.filter(start__lt=grid.end, end__gt=grid.start).values_list("start", "end")
-    own_firm_kw = np.where(grid.touched_by(list(periods)), np.nan, prospect.own_firm_kw)
-    gain_kw, narrowing_kw = _gains_so_far_kw(schedule, resource, grid, prospect)
+class Drafts:
+    """Writes a building's drafts from `first_day` on. The caller holds its lock, and ends with `finish`."""
 
-    schedule.programme, schedule.gate_at, schedule.origin = resource.programme, gate_at, origin
-    schedule.start, schedule.end, schedule.minutes = grid.start, grid.end, grid.minutes
-    schedule.own_firm_kw, schedule.expected_kw = own_firm_kw, prospect.expected_kw
-    schedule.high_kw, schedule.pooled_high_kw = prospect.high_kw, prospect.high_kw - narrowing_kw
-    promise(schedule, own_firm_kw + gain_kw, schedule.overrides.all() if schedule.version > 1 else [])
-    schedule.actual_kw = np.full(grid.count, np.nan)
-    schedule.model, schedule.caveat = prospect.model, prospect.caveat
-    schedule.indicative, schedule.estimated = resource.is_indicative, availability.is_estimated(resource)
-    schedule.replayed = building.is_historic or (
-        gate_at <= origin and (schedule.replayed or schedule.pk is None)
-    )
-    schedule.revision, schedule.awaits_pooling, schedule.closed_at = schedule.revision + 1, True, closed_at
-    schedule.save()
-    _save_scenarios(schedule, prospect.errors_kw)
+    def __init__(self, building: Building, availability: Availability, first_day: date) -> None:
+        self._building, self._availability = building, availability
+        # A day in one zone can overlap the day before yesterday in another.
+        nearby = building.schedules.filter(day__gte=first_day - timedelta(days=3))
+        self._schedules = {(each.resource_id, each.day): each for each in nearby}
+        self._errors_kw: dict[int, Floats | None] = {}
+
+    def write(
+        self, resource: Resource, day: date, forecasts: Forecasts, *, closed_at: datetime | None = None
+    ) -> None:
+        """Bring the resource's draft in line with the forecast, unless it is closed or has a newer one."""
+        building, availability, origin = self._building, self._availability, forecasts.origin
+        gate_at = resource.programme.gate_of(day, building)
+        schedule = self._schedules.get((resource.pk, day)) or Schedule(
+            building=building, resource=resource, day=day
+        )
+        if schedule.pk and (schedule.is_frozen or schedule.closed_at or origin < schedule.origin <= gate_at):
+            return
+        grid = resource.programme.grid_of(day, building)
+        prospect = prospect_of(resource, grid, forecasts, availability, at_gate=closed_at is not None)
+        # After a change of time zone, a closed neighbour may already cover some of this day.
+        closed = [
+            (each.start, each.end)
+            for each in self._schedules.values()
+            if each.resource_id == resource.pk
+            and (each.closed_at or each.is_frozen)
+            and (each.start < grid.end and each.end > grid.start)
+        ]
+        own_firm_kw = np.where(grid.touched_by(closed), np.nan, prospect.own_firm_kw)
+        gain_kw, narrowing_kw = _gains_so_far_kw(schedule, resource, grid, prospect)
+
+        schedule.programme, schedule.gate_at, schedule.origin = resource.programme, gate_at, origin
+        schedule.start, schedule.end, schedule.minutes = grid.start, grid.end, grid.minutes
+        schedule.own_firm_kw, schedule.expected_kw = own_firm_kw, prospect.expected_kw
+        schedule.high_kw, schedule.pooled_high_kw = prospect.high_kw, prospect.high_kw - narrowing_kw
+        promise(schedule, own_firm_kw + gain_kw, schedule.overrides.all() if schedule.version > 1 else [])
+        schedule.actual_kw = np.full(grid.count, np.nan)
+        schedule.model, schedule.caveat = prospect.model, prospect.caveat
+        schedule.indicative, schedule.estimated = resource.is_indicative, availability.is_estimated(resource)
+        schedule.replayed = building.is_historic or (
+            gate_at <= origin and (schedule.replayed or schedule.pk is None)
+        )
+        schedule.revision, schedule.awaits_pooling, schedule.closed_at = (
+            schedule.revision + 1,
+            True,
+            closed_at,
+        )
+        schedule.save()
+        self._schedules[resource.pk, day], self._errors_kw[schedule.pk] = schedule, prospect.errors_kw
+
+    def finish(self) -> None:
+        if alone := [pk for pk, kw in self._errors_kw.items() if kw is None]:
+            Scenarios.objects.filter(schedule__in=alone).delete()
+        Scenarios.objects.bulk_create(
+            [
+                Scenarios(schedule_id=pk, packed_errors=pack_errors(kw))
+                for pk, kw in self._errors_kw.items()
+                if kw is not None
+            ],
+            update_conflicts=True,
+            unique_fields=["schedule"],
+            update_fields=["packed_errors"],
+        )
 
 
 def promise(schedule: Schedule, share_kw: Floats, overrides: Iterable[Override]) -> None:
@@ -81,15 +108,3 @@ def _gains_so_far_kw(old: Schedule, resource: Resource, grid: Grid, new: Prospec
     )
     margins_kw = np.maximum([new.expected_kw - new.own_firm_kw, new.high_kw - new.expected_kw], 0)
     return or_else(np.clip(released, 0, 1) * margins_kw, 0.0)
-
-
-def _save_scenarios(schedule: Schedule, errors_kw: Floats | None) -> None:
-    if errors_kw is None:
-        Scenarios.objects.filter(schedule=schedule).delete()
-        return
-    Scenarios.objects.bulk_create(
-        [Scenarios(schedule=schedule, packed_errors=pack_errors(errors_kw))],
-        update_conflicts=True,
-        unique_fields=["schedule"],
-        update_fields=["packed_errors"],
-    )

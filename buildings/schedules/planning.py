@@ -16,7 +16,7 @@ from buildings.metering.models import Meter
 from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building, Resource
 from buildings.schedules.availability import Availability, active_resources
-from buildings.schedules.drafts import write_draft
+from buildings.schedules.drafts import Drafts
 from buildings.schedules.models import REPLAY_DAYS
 from buildings.schedules.monitoring import monitor_building
 from buildings.schedules.pooling import pool_all
@@ -88,15 +88,17 @@ def save_plan(plan: Plan | None, now: datetime) -> None:
     plan.forecasts.save(now)
     availability = Availability(building)
     resources = {resource.pk: resource for resource in availability.resources}
+    first_day = min([local_day(plan.clock, "UTC") - _DAY, *(closing.day for closing in plan.closings)])
+    written = Drafts(building, availability, first_day)
     for closing in plan.closings:
         if resource := resources.get(closing.resource_id):
-            forecasts = plan.forecasts[closing.request]
-            write_draft(building, resource, closing.day, forecasts, availability, closed_at=now)
+            written.write(resource, closing.day, plan.forecasts[closing.request], closed_at=now)
     for resource in availability.resources:
         today = local_day(plan.clock, resource.programme.timezone_for(building))
         for day in _days(today, today + DAYS_AHEAD * _DAY):
             if resource.programme.gate_of(day, building) > plan.clock:
-                write_draft(building, resource, day, plan.forecasts[plan.week], availability)
+                written.write(resource, day, plan.forecasts[plan.week])
+    written.finish()
     # What is left behind was never promised: it is too old to catch up, or its resource is retired.
     drafts = building.schedules.filter(closed_at=None, frozen_at=None)
     drafts.filter(gate_at__lte=plan.clock).delete()

@@ -56,8 +56,10 @@ def _drivers_kw(design: Design, coefficients: Floats) -> dict[str, Floats]:
     drivers = np.array(list(design.drivers.values()))
     parts_kw: dict[str, Floats] = {Driver.USUAL_DAY: design.profile_kw}
     for driver in dict.fromkeys(design.drivers.values()):
-        weights = np.where(drivers == driver, coefficients, 0)
-        parts_kw[driver] = design.level_kw * np.einsum("fds,sf->ds", design.inputs, weights)
+        positions = np.flatnonzero(drivers == driver)
+        span = slice(positions[0], positions[-1] + 1)
+        weights = np.where(drivers == driver, coefficients, 0)[:, span]
+        parts_kw[driver] = design.level_kw * np.einsum("fds,sf->ds", design.inputs[span], weights)
     return parts_kw
 
 
@@ -83,10 +85,13 @@ def fit(design: Design, days: int) -> Floats:
 def _solve(inputs: Floats, target: Floats, weights: Floats, penalty: float) -> Floats:
     """Solve each slot's weighted ridge, to which neighbouring slots lend their rows."""
     slots, features, _ = inputs.shape
-    weighted = inputs * weights[:, None, :]
+    grams, sums = np.empty((slots, features, features)), np.empty((slots, features))
+    roots = np.sqrt(weights)  # A matrix times its own transpose takes half the work.
+    for slot, own in enumerate(inputs):  # One slot's rows fit in the processor's cache.
+        weighted = own * roots[slot]
+        grams[slot], sums[slot] = weighted @ weighted.T, weighted @ (target[slot] * roots[slot])
     lending = _lending(slots)
-    gram = (lending @ (weighted @ inputs.transpose(0, 2, 1)).reshape(slots, -1)).reshape(slots, features, -1)
-    moments = lending @ (weighted @ target[:, :, None])[:, :, 0]
+    gram, moments = (lending @ grams.reshape(slots, -1)).reshape(grams.shape), lending @ sums
     return np.asarray(
         np.linalg.solve(gram + penalty * np.eye(features), moments[:, :, None])[:, :, 0], np.float64
     )

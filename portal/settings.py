@@ -27,6 +27,7 @@ ALLOWED_NETWORKS = networks("FLEXDESK_ALLOWED_NETWORKS")
 
 INSTALLED_APPS = [
     "portal",
+    "buildings.audit",
     "buildings.portfolio",
     "buildings.jobs",
     "buildings.alerts",
@@ -45,6 +46,7 @@ INSTALLED_APPS = [
     "buildings.advice",
     "buildings.notifications",
     "buildings.openadr",
+    "buildings.accounts",
     "buildings.imports",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -60,12 +62,14 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
     "portal.api.errors.api_error_middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "portal.accounts.auditing.audit_middleware",
+    "portal.accounts.gate.SignInGate",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -126,8 +130,6 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
 LOGIN_URL = "sign-in"
-LOGIN_REDIRECT_URL = "home"
-LOGOUT_REDIRECT_URL = "sign-in"
 
 # Pages
 
@@ -148,6 +150,17 @@ TEMPLATES = [
         },
     }
 ]
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "style-src": ["'self'", "'unsafe-inline'"],  # Plotly and Swagger UI write their own styles.
+        "img-src": ["'self'", "data:", "blob:"],  # The QR code, and a chart that is saved as a picture.
+        "object-src": ["'none'"],
+        "base-uri": ["'none'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
 STATIC_URL = "static/"
 WHITENOISE_USE_FINDERS = True  # Static files are served from their packages, with no collecting step.
 

@@ -1,10 +1,8 @@
 """Every route. Each one must also be in a table of tests/portal/access/."""
 
-from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from portal.views import account, assets, declarations
+from portal.views import assets, declarations
 from portal.views.alerts import detail as alert
 from portal.views.alerts.listing import alert_list
 from portal.views.buildings import building_list
@@ -40,9 +38,7 @@ urlpatterns = [
     path("alerts/<int:pk>/snooze/", alert.snooze, name="alert-snooze"),
     path("alerts/<int:pk>/notes/", alert.add_note, name="alert-note"),
     path("admin/", include("portal.routes.admin")),
-    path("sign-in/", account.sign_in, name="sign-in"),
-    path("sign-out/", login_not_required(LogoutView.as_view()), name="sign-out"),
-    path("password/", account.change_password, name="password"),
+    path("", include("portal.routes.accounts")),
     path("assets/plotly-<str:version>.js", assets.plotly_script, name="plotly"),
     path("favicon.ico", assets.favicon, name="favicon"),
     path("healthz", healthz, name="healthz"),

@@ -8,6 +8,7 @@ from typing import Any
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
 
+from buildings.audit.changes import watching
 from buildings.errors import InputError
 from buildings.metering.formats.folder import BUILDING_COLUMNS, NO_TIMEZONE, building_fields
 from buildings.metering.formats.listing import Table, table_of
@@ -113,7 +114,8 @@ def _free_meter_ids(stored: dict[str, Building], rows: dict[int, dict[str, Any]]
     for fields in rows.values():
         building = stored.get(fields["site"])
         if building and building.meter_id and fields.get("meter_id", building.meter_id) != building.meter_id:
-            Building.objects.filter(pk=building.pk).update(meter_id="")
+            with watching(row := Building.objects.filter(pk=building.pk)):
+                row.update(meter_id="")
 
 
 def _create(fields: dict[str, Any]) -> None:

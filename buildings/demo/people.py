@@ -5,6 +5,8 @@ from datetime import datetime
 from django.conf import settings
 from django.db import transaction
 
+from buildings.accounts.models import SignInRules
+from buildings.accounts.second_factor import remove_factor
 from buildings.portfolio.models import Building, Role, User
 from buildings.portfolio.people import issue_token
 
@@ -36,6 +38,8 @@ def prepare_sign_in(username: str, role: str, password: str, now: datetime) -> s
     if not (user.password and user.check_password(password)):  # Setting it afresh would end its sessions.
         user.set_password(password)
         user.save()
+    remove_factor(user)
+    SignInRules.objects.all().delete()
     if role == Role.OWNER and not user.buildings.exists():
         user.buildings.set(Building.objects.filter(site__in=OWNED_SITES))
     user.tokens.filter(name=_TOKEN_NAME).delete()

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 
+from buildings.audit.log import current_actor, record
+from buildings.audit.models import Entry
 from buildings.events.exclusions import keep_exclusions
 from buildings.events.models import Call, Event, LogEntry
 from buildings.events.signals import event_changed
@@ -22,6 +24,7 @@ def locked(event: Event) -> Event:
 
 def log(event: Event, text: str, by: User | None, now: datetime, building: Building | None = None) -> None:
     event.log.create(text=text, made_by=by, made_at=now, building=building)
+    record(Entry.Action.CHANGED, "event", event, [("log", "", text)], site=building.site if building else "")
 
 
 def log_each(texts: Mapping[Call, str], by: User | None, now: datetime) -> None:
@@ -29,6 +32,12 @@ def log_each(texts: Mapping[Call, str], by: User | None, now: datetime) -> None:
         LogEntry(event_id=call.event_id, building_id=call.building_id, text=text, made_by=by, made_at=now)
         for call, text in texts.items()
     )
+    if texts and current_actor():  # One entry for them all. The event's own log names each building.
+        call, text = next(iter(texts.items()))
+        site, more = (
+            (call.building.site, "") if len(texts) == 1 else ("", f" ({len(texts)} buildings in all)")
+        )
+        record(Entry.Action.CHANGED, "event", call.event, [("log", "", text + more)], site=site)
 
 
 def save_calls(calls: Collection[Call], fields: Sequence[str]) -> None:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import datetime
 
 from buildings.alerts.models import Alert
+from buildings.audit.changes import following_from_elsewhere
 from buildings.estimates.triggers import look_again_at
 from buildings.events.models import Call, CallQuerySet, Event
 from buildings.metering.models import Exclusion
@@ -28,11 +29,12 @@ def keep_exclusions(event: Event, calls: CallQuerySet, now: datetime) -> set[int
             lacking += [(call_id, phase) for phase in sorted(wanted - own.keys())]
             if (since := min(start for _, start, _ in differing)) < now:
                 reaching_back[building_id] = since
-    Exclusion.objects.filter(pk__in=unwanted).delete()
-    new = Exclusion.objects.bulk_create(
-        Exclusion(building_id=taking_part[call_id], kind=kind, start=start, end=end, note=str(event))
-        for call_id, (kind, start, end) in lacking
-    )
+    with following_from_elsewhere():
+        Exclusion.objects.filter(pk__in=unwanted).delete()
+        new = Exclusion.objects.bulk_create(
+            Exclusion(building_id=taking_part[call_id], kind=kind, start=start, end=end, note=str(event))
+            for call_id, (kind, start, end) in lacking
+        )
     _Link.objects.bulk_create(
         _Link(call_id=call_id, exclusion_id=each.pk) for (call_id, _), each in zip(lacking, new, strict=True)
     )

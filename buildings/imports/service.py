@@ -7,6 +7,7 @@ from types import MappingProxyType
 
 from django.db import transaction
 
+from buildings.audit.changes import watching
 from buildings.errors import InputError
 from buildings.estimates.triggers import start_afresh
 from buildings.imports import files, wording
@@ -119,7 +120,9 @@ def undo_import(batch: Import, *, now: datetime, user: User | None) -> None:
         raise InputError("Only staff can undo an import that someone else made.")
     building = batch.building
     building.lock()
-    if Import.objects.filter(pk=batch.pk).update(undone_at=now, undone_by=user):
+    with watching(row := Import.objects.filter(pk=batch.pk)):
+        is_undone = row.update(undone_at=now, undone_by=user)
+    if is_undone:
         batch.undone_at, batch.undone_by = now, user
         Record.objects.filter(batch=batch).update(file=None)
         Upload.objects.filter(replaces=batch).delete()

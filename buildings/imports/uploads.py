@@ -6,6 +6,8 @@ from datetime import datetime
 from django.db import transaction
 from django.db.models import F
 
+from buildings.audit.log import record
+from buildings.audit.models import Entry
 from buildings.errors import InputError
 from buildings.imports import files
 from buildings.imports.models import Record, Upload
@@ -60,6 +62,7 @@ def confirm(upload: Upload, revision: int, *, user: User, now: datetime) -> bool
     seen = Upload.objects.filter(pk=upload.pk, revision=revision)
     if seen.filter(state=State.READY).update(state=State.IMPORTING, user=user, changed_at=now):
         upload.refresh_from_db()
+        record(Entry.Action.ADDED, "import", upload.name, site=upload.building.site)
         _hand_to_worker(upload, IMPORT, now)
     return seen.filter(state__in=[State.IMPORTING, State.DONE]).exists()
 

@@ -5,6 +5,7 @@ from datetime import datetime
 from django.db import transaction
 from django.db.models import ProtectedError
 
+from buildings.audit.changes import watching
 from buildings.errors import InputError
 from buildings.events.models import Call
 from buildings.portfolio.models import Building
@@ -42,7 +43,8 @@ def archive(building: Building, now: datetime) -> None:
             f"{building} is called to {str(call.event).lower()}, which is not over. Release it, or wait until then."
         )
     coming.filter(state=Call.State.PROPOSED).delete()
-    building.resources.filter(retired_at=None).update(retired_at=now)
+    with watching(building.resources.all()):
+        building.resources.filter(retired_at=None).update(retired_at=now)
     building.schedules.filter(frozen_at=None).delete()
     building.outlooks.all().delete()
     building.alerts.filter(resolved_at=None).update(resolved_at=now)
@@ -56,7 +58,8 @@ def bring_back(building: Building, now: datetime) -> None:
     building.lock()
     if not building.archived_at:
         return
-    building.resources.filter(retired_at=building.archived_at).update(retired_at=None)
+    with watching(building.resources.all()):
+        building.resources.filter(retired_at=building.archived_at).update(retired_at=None)
     building.archived_at, building.brought_back_at = None, now
     building.save(update_fields=["archived_at", "brought_back_at"])
     request_plan(building, now)

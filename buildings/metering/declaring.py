@@ -7,6 +7,7 @@ from uuid import uuid4
 
 from django.db import transaction
 
+from buildings.audit.changes import watching
 from buildings.errors import InputError
 from buildings.metering.signals import plant_changed
 from buildings.portfolio.models import Building, ComfortSettings, Control, Zone
@@ -25,12 +26,13 @@ def save_parts(building: Building, parts: Sequence[Control | Zone], *, now: date
     if gone := [part for part in parts if part.pk and part not in stored]:
         raise InputError(f"{gone[0]} has been removed meanwhile. Open this page again.")
     _check_together([*(part for part in stored if part not in parts), *parts])
-    for part in parts:
-        if part.pk:  # Two may be swapping names.
-            type(part).objects.filter(pk=part.pk).update(name=uuid4().hex)
-    for part in parts:
-        part.building = building
-        part.save()
+    with watching(building.controls.all(), building.zones.all()):
+        for part in parts:
+            if part.pk:  # Two may be swapping names.
+                type(part).objects.filter(pk=part.pk).update(name=uuid4().hex)
+        for part in parts:
+            part.building = building
+            part.save()
     plant_changed.send(Building, building=building, now=now)
 
 

@@ -9,6 +9,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from buildings.audit.changes import watching
 from buildings.errors import InputError
 from buildings.portfolio.access import visible_buildings
 from buildings.portfolio.models import ApiToken, Building, Role, User
@@ -78,7 +79,8 @@ def note_use(token: ApiToken, address: str, now: datetime) -> None:
 
 
 def revoke_token(token: ApiToken, *, now: datetime) -> None:
-    ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=now)
+    with watching(row := ApiToken.objects.filter(pk=token.pk)):
+        row.filter(revoked_at=None).update(revoked_at=now)
 
 
 def _digest(secret: str) -> str:

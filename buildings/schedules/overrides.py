@@ -7,6 +7,8 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 
 from buildings.alerts.wording import kw_text
+from buildings.audit.log import record
+from buildings.audit.models import Entry
 from buildings.errors import ConflictError, InputError
 from buildings.portfolio.models import User
 from buildings.portfolio.validators import validate_amount
@@ -78,9 +80,15 @@ def _refuse_unseen(latest: Override | None, known_author: User | None) -> None:
 def freeze_early(schedules: QuerySet[Schedule], *, by: User, now: datetime) -> int:
     """Freeze drafts as they stand, ahead of their gate, and return how many."""
     drafts = open_drafts(schedules, now)
-    for draft in drafts.select_related("building").order_by("building_id"):
+    chosen = list(drafts.select_related("building").order_by("building_id"))
+    for draft in chosen:
         draft.building.lock()
     # The rest of their pool must now work around them.
     days = list(drafts.order_by().values_list("day", flat=True).distinct())
     Schedule.objects.filter(day__in=days, frozen_at=None).update(awaits_pooling=True)
-    return drafts.update(awaits_pooling=False, frozen_at=now, frozen_by=by)
+    count = drafts.update(awaits_pooling=False, frozen_at=now, frozen_by=by)
+    if count:
+        first, is_one = chosen[0], len(chosen) == 1
+        subject, site = (first, first.building.site) if is_one else (f"{count} on {first.day}", "")
+        record(Entry.Action.CHANGED, "schedule", subject, [("state", "draft", "frozen")], site=site)
+    return count

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db import transaction
 
+from buildings.audit.changes import watching
 from buildings.portfolio.models import Resource, User
 from buildings.schedules.availability import is_advised
 from buildings.schedules.models import AdvisedResource
@@ -38,7 +39,8 @@ def remove(resource: Resource, *, now: datetime) -> None:
     building.lock()
     resource.schedules.filter(frozen_at=None).delete()
     if resource.schedules.exists():
-        Resource.objects.filter(pk=resource.pk).update(retired_at=now)
+        with watching(row := Resource.objects.filter(pk=resource.pk)):
+            row.update(retired_at=now)
     else:
         resource.delete()
     request_plan(building, now)

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from numpy.typing import ArrayLike
 
+from buildings.audit.changes import watching
 from buildings.errors import InputError
 from buildings.portfolio.access import Visitor, sees_all, visible
 from buildings.portfolio.models import Building, User
@@ -45,10 +46,11 @@ def save_tariff(building: Building, tariff: Tariff, periods: Sequence[Period], *
     ):
         raise InputError("Its uploaded prices are in the old currency. Remove them before you change it.")
     tariff.save()
-    tariff.periods.all().delete()
     for period in periods:
         period.pk, period.tariff = None, tariff
-    Period.objects.bulk_create(periods)
+    with watching(tariff.periods.all()):
+        tariff.periods.all().delete()
+        Period.objects.bulk_create(periods)
     _move(building, tariff)
     _announce(tariff, now)
 

@@ -1,7 +1,6 @@
 """Who is calling, and whether they have called too often."""
 
 from datetime import datetime
-from ipaddress import ip_network
 
 from django.conf import settings
 from django.utils import timezone
@@ -12,6 +11,7 @@ from buildings.portfolio.models import ApiToken, User
 from buildings.portfolio.people import find_token, note_use, refusal_of
 from portal.api import rates
 from portal.api.errors import ApiError
+from portal.client_address import address_of
 
 _limiter = rates.Limiter()
 
@@ -21,7 +21,7 @@ class BearerAuthentication(BaseAuthentication):
         scheme, _, secret = request.headers.get("Authorization", "").strip().partition(" ")
         if scheme.lower() != "bearer":
             raise ApiError("unauthenticated", "Send a token, in the header `Authorization: Bearer TOKEN`.")
-        now, address = timezone.now(), _address_of(request)
+        now, address = timezone.now(), address_of(request)
         token = _token(secret.strip(), address, now)
         if refusal := refusal_of(token, now):
             raise ApiError("unauthenticated", refusal)
@@ -49,14 +49,3 @@ def _token(secret: str, address: str, now: datetime) -> ApiToken:
         rates.add_to_count(caller, 1, now)
         raise ApiError("unauthenticated", "This token is unknown.")
     return token
-
-
-def _address_of(request: Request) -> str:
-    """An IPv6 caller has a whole /64 to choose from."""
-    try:
-        network = ip_network(request.META.get("REMOTE_ADDR", ""))
-    except ValueError:
-        return "unknown"
-    if mapped := getattr(network.network_address, "ipv4_mapped", None):
-        return str(mapped)
-    return str(network.network_address if network.version == 4 else network.supernet(new_prefix=64))

@@ -7,8 +7,10 @@ from django import forms
 from django.conf import settings
 from django.core.validators import RegexValidator
 from django.http.request import validate_host
+from django.utils import timezone
 from django.utils.html import format_html
 
+from buildings.accounts.passwords import confirm_password
 from buildings.notifications.models import Channel, NotificationSettings, Topic
 from buildings.notifications.transports import chat
 from buildings.notifications.transports.refusals import Refused
@@ -16,6 +18,7 @@ from buildings.outbound.addresses import validate_web_address
 from buildings.outbound.secrets import Secret
 from buildings.portfolio.access import operators
 from buildings.portfolio.models import User
+from portal.forms.accounts import refusals_on
 
 _MEANINGS = {
     Topic.DISPATCHES: "A call to an event, and its change, release or cancellation",
@@ -55,8 +58,12 @@ class OwnMailForm(forms.Form):
 
     def clean(self) -> None:
         super().clean()
-        is_new = self.cleaned_data.get("email", self._user.email) != self._user.email
-        if is_new and not self._user.check_password(self.cleaned_data.get("password", "")):
+        if self.cleaned_data.get("email", self._user.email) == self._user.email:
+            return
+        if password := self.cleaned_data.get("password"):
+            with refusals_on(self, "password"):
+                confirm_password(self._user, password, timezone.now())
+        else:
             self.add_error("password", "Give your password to change the address.")
 
 

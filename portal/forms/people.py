@@ -11,7 +11,9 @@ from buildings.portfolio.models import Role, User
 class PersonForm(forms.ModelForm):
     new_password = forms.CharField(
         label="Password",
+        required=False,
         strip=False,
+        help_text="Leave empty to invite them: they get a link, and choose their own.",
         validators=[validate_password],
         widget=forms.PasswordInput({"autocomplete": "new-password"}),
     )
@@ -32,12 +34,12 @@ class PersonForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         self.fields["buildings"].widget.attrs["data-shown-when"] = f"role={Role.OWNER}"
         if self.instance.pk:
-            self.fields["new_password"].required = False
             self.fields["new_password"].help_text = "Leave empty to keep the present one."
         if self.instance == editor:  # So that there is always an admin left.
             for name in ("role", "is_active"):
                 self.fields[name].disabled = True
                 self.fields[name].help_text = "Only another admin can change this for you."
+            del self.fields["new_password"]  # Account asks for the old one first.
 
     def clean(self) -> None:
         super().clean()
@@ -45,6 +47,8 @@ class PersonForm(forms.ModelForm):
             self.cleaned_data["buildings"] = []
 
     def save(self, commit: bool = True) -> User:
-        if password := self.cleaned_data["new_password"]:
+        if password := self.cleaned_data.get("new_password"):
             self.instance.set_password(password)
+        elif not self.instance.pk:
+            self.instance.set_unusable_password()
         return super().save(commit)

@@ -1,7 +1,10 @@
+from contextlib import nullcontext
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
+from buildings.audit.log import Actor, acting
+from buildings.audit.models import Entry
 from buildings.errors import DISK_FULL, InputError, is_disk_full
 from portal.database import prepare_database
 from portal.secret_key import agreed_key
@@ -11,6 +14,7 @@ class FlexdeskCommand(BaseCommand):
     """Results go to standard output, progress to standard error, and bad input ends without a traceback."""
 
     needs_database = True
+    is_audited = False  # True for one that changes what people decide, and does not go on to serve.
     requires_system_checks = []
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -18,7 +22,9 @@ class FlexdeskCommand(BaseCommand):
             if self.needs_database:
                 prepare_database()
                 agreed_key()
-            self.run(**options)
+            name = self.__module__.rpartition(".")[2]
+            with acting(Actor(Entry.Via.COMMAND, lambda: ("", name))) if self.is_audited else nullcontext():
+                self.run(**options)
         except InputError as error:
             raise CommandError(str(error)) from error
         except Exception as error:

@@ -68,6 +68,7 @@ TABS = {
         Destination("Notifications", "admin-notifications"),
         Destination("Messages", "admin-messages", also=("admin-message",)),
         Destination("Weather", "admin-weather"),
+        Destination("Audit log", "admin-audit"),
     ],
 }
 

@@ -17,9 +17,9 @@ def asked_choice(request: HttpRequest, name: str, choices: Container[str], defau
     return text if text in choices else default
 
 
-def asked_day(request: HttpRequest) -> date | None:
+def asked_day(request: HttpRequest, name: str = "day") -> date | None:
     try:
-        day = date.fromisoformat(asked_text(request, "day"))
+        day = date.fromisoformat(asked_text(request, name))
     except ValueError:
         return None
     return day if EARLIEST.date() <= day < LATEST.date() else None

@@ -3,6 +3,7 @@ from tests.browser.test_every_page import COLOUR_RULES, serious_findings
 
 def test_an_owner_makes_a_token_and_tries_a_route(page, sign_in, problems):
     sign_in("owner")
+    page.get_by_role("link", name="Account", exact=True).click()
     page.get_by_role("link", name="API and tokens").click()
     page.get_by_role("link", name="Add token").click()
     page.get_by_label("What it is for").fill("Trying")

@@ -8,7 +8,7 @@ COLOUR_RULES = {"runOnly": ["color-contrast", "link-in-text-block"]}
 
 
 def serious_findings(page, options):
-    page.wait_for_function("!document.querySelector('.chart:not([data-drawn])')")
+    page.wait_for_function("() => !document.querySelector('.chart:not([data-drawn])')")
     violations = Axe().run(page, options={"resultTypes": ["violations"]} | options).response["violations"]
     return [
         f"{page.url}: {violation['id']}: {violation['nodes'][0]['html']}"

@@ -59,7 +59,7 @@ def test_a_refresh_brings_new_figures_and_keeps_zoom_scroll_and_focus(page, sign
         schedule.save()
 
     refresh(page)
-    page.wait_for_function(f"document.querySelector('{CHART}').data.some(trace => trace.y[30] > 9000)")
+    page.wait_for_function(f"() => document.querySelector('{CHART}').data.some(trace => trace.y[30] > 9000)")
 
     assert page.evaluate(X_RANGE) == zoomed
     assert whole != three_days != zoomed

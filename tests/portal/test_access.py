@@ -10,6 +10,7 @@ from buildings.alerts.models import Alert
 from buildings.portfolio.people import issue_token
 from tests.factories import NOW
 from tests.portal.access import (
+    account_pages,
     admin_pages,
     advice_pages,
     api_routes,
@@ -32,6 +33,7 @@ from tests.portal.pages.world import STAFF_NOTE, make_world, routes
 
 TABLE = admin_pages.TABLE | building_pages.TABLE | schedule_pages.TABLE | models_pages.TABLE | others.TABLE
 TABLE |= import_pages.TABLE | event_pages.TABLE | nomination_pages.TABLE | baseline_pages.TABLE
+TABLE |= account_pages.TABLE
 TABLE |= earnings_pages.TABLE | controls_pages.TABLE | advice_pages.TABLE
 TABLE |= api_routes.TABLE | notification_pages.TABLE | openadr_pages.TABLE
 

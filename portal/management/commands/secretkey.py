@@ -2,6 +2,8 @@ from typing import Any
 
 from django.core.management import CommandParser
 
+from buildings.audit.log import record
+from buildings.audit.models import Entry
 from buildings.errors import InputError
 from portal.database import prepare_database
 from portal.management.base import FlexdeskCommand
@@ -11,6 +13,7 @@ from portal.secret_key import adopt_own_key, agreed_key, would_leave_others_behi
 class Command(FlexdeskCommand):
     help = "Print the installation's secret key, or make this machine's key the installation's."
     needs_database = False  # Or a key that differs would be refused before it could be adopted.
+    is_audited = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
@@ -27,4 +30,5 @@ class Command(FlexdeskCommand):
             raise InputError("Other Flexdesk processes are running with the old key. Stop them all first.")
         else:
             adopt_own_key()
+            record(Entry.Action.CHANGED, "secret key", "The installation's")
             self.report("This machine's key is now the installation's.")

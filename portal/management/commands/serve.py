@@ -1,8 +1,9 @@
 from typing import Any
 
 from django.core.management import CommandParser
+from django.utils import timezone
 
-from buildings.portfolio.models import User
+from buildings.accounts.links import first_admin_path, has_admin
 from portal.inbox import settle_inbox
 from portal.management.base import FlexdeskCommand
 from portal.serving import address, site
@@ -19,9 +20,11 @@ class Command(FlexdeskCommand):
         if inbox := settle_inbox():
             self.report(f"Watching {inbox} for meter files.")
         with site.claimed(options["host"], options["port"]) as listener:
-            if not User.objects.exists():
-                self.report("Nobody can sign in yet. Add the first user: flexdesk adduser NAME --role admin")
-                self.report("In a checkout, `./run` stands for `flexdesk`.")
+            if not has_admin():
+                link = address.url_of(listener).rstrip("/") + first_admin_path(timezone.now())
+                self.report(
+                    f"There is no admin yet. Make one at this link, which works once, for a day:\n{link}"
+                )
             site.serve(listener, options["host"], self._announce)
 
     def _announce(self, url: str) -> None:

@@ -11,6 +11,7 @@ from portal.management.base import FlexdeskCommand
 
 class Command(FlexdeskCommand):
     help = "Create or update buildings from a sheet with the columns of sites.csv: all of them or none."
+    is_audited = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("sheet", type=Path, help="CSV or xlsx, with a row for each building")

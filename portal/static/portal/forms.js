@@ -1,5 +1,6 @@
 // A field with data-shown-when="kind=battery,generator" is shown only while `kind` has one of those values.
 // A select with data-fills has, as JSON, the values that each of its options puts into other fields.
+// A data-site-link that is only a path, because the site's address is not saved, gets the one in this browser.
 (() => {
   function showRelevantFields() {
     for (const input of document.querySelectorAll("[data-shown-when]")) {
@@ -21,4 +22,7 @@
     showRelevantFields();
   });
   showRelevantFields();
+  for (const link of document.querySelectorAll("[data-site-link]")) {
+    link.textContent = new URL(link.textContent, location.origin);
+  }
 })();

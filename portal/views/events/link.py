@@ -11,6 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
+from buildings.audit.log import act_as
 from buildings.errors import ConflictError, InputError
 from buildings.events import links
 from buildings.events.calls import answer_as_shown, may_decline
@@ -36,6 +37,7 @@ def _respond(request: HttpRequest, token: str, now: datetime) -> HttpResponse:
         text = render_to_string("events/dead_link.html", {"has_expired": bool(found)})
         return HttpResponse(text, status=410 if found else 404)
     call, person = found
+    act_as(person.username)
     if request.method != "POST":
         return _page(call, person, now)
     form = LinkAnswerForm(request.POST)

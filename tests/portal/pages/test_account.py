@@ -53,3 +53,9 @@ def test_plotly_is_compressed_for_a_browser_that_accepts_it(client):
         gzip.decompress(client.get(url, headers={"Accept-Encoding": "gzip"}).content)
         == client.get(url).content
     )
+
+
+def test_pages_and_errors_allow_scripts_only_from_the_site(client, db):
+    for url in ("/sign-in/", "/nothing/", "/api/v1/buildings/"):
+        policy = dict(part.split(" ", 1) for part in client.get(url)["Content-Security-Policy"].split("; "))
+        assert policy.get("script-src", policy["default-src"]) == "'self'"

@@ -17,6 +17,7 @@ from portal.views.assets import PLOTLY_VERSION
 from tests.buildings.imports.files import csv_of
 from tests.factories import DAY, HOUR, make_user, office_load, run_jobs, scheduled_building, send
 from tests.portal.pages.worlds import (
+    accounts,
     advice,
     api,
     baselines,
@@ -102,7 +103,18 @@ def make_world(now):
         "plotly": PLOTLY_VERSION,
     }
     world = World(mill, bakery, people, alert, draft, arguments)
-    for part in (nominations, events, baselines, earnings, controls, advice, notifications, openadr, api):
+    for part in (
+        nominations,
+        events,
+        baselines,
+        earnings,
+        controls,
+        advice,
+        notifications,
+        openadr,
+        api,
+        accounts,
+    ):
         arguments |= part.furnish(world, now)
     return world
 

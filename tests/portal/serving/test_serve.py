@@ -1,7 +1,9 @@
 """One real `serve`, with its real web server, workers and beat."""
 
 import os
+import re
 import signal
+import urllib.request
 from datetime import UTC, datetime
 
 import pytest
@@ -31,7 +33,9 @@ def server(installation):
 
 def test_a_new_home_serves_and_says_how_to_add_the_first_user(server):
     assert server.call("healthz") == {"status": "ok"}
-    assert "adduser NAME --role admin" in server.log.read_text()
+    link = re.search(r"http://\S+/welcome/\w+/", server.log.read_text())[0]
+    with urllib.request.urlopen(link) as page:
+        assert "Make the first admin" in page.read().decode()
 
 
 def test_posted_readings_lead_to_a_schedule(installation, server):

@@ -1,7 +1,6 @@
 import subprocess
 import sys
 from contextlib import contextmanager
-from urllib.parse import quote
 
 import pytest
 from django.conf import settings
@@ -17,6 +16,7 @@ from tests.buildings.notifications.making import MINUTE, SECOND, add_channel, di
 from tests.factories import DAY, NOW, make_building
 from tests.portal.serving.installation import MANAGE, Installation
 from tests.receivers import web_server
+from tests.servers import postgres_url
 from tests.waiting import wait_for
 
 pytestmark = pytest.mark.django_db
@@ -29,11 +29,8 @@ def types(receiver):
 @contextmanager
 def relay(folder):
     """A real relay on the tests' database, which ends by being killed."""
-    database = connection.settings_dict
-    url = f"sqlite:///{database['NAME']}"
-    if connection.vendor == "postgresql":
-        user, password, host = (quote(database[name], safe="") for name in ("USER", "PASSWORD", "HOST"))
-        url = f"postgres://{user}:{password}@{host}:{database['PORT'] or 5432}/{database['NAME']}"
+    name = connection.settings_dict["NAME"]
+    url = postgres_url(name) if connection.vendor == "postgresql" else f"sqlite:///{name}"
     variables = {"FLEXDESK_SECRET_KEY": str(settings.SECRET_KEY), "FLEXDESK_ALLOWED_NETWORKS": "127.0.0.1"}
     with Installation(folder, DATABASE_URL=url, **variables).start("relay") as process:
         try:

@@ -51,10 +51,15 @@ class Installation:
 
     @contextmanager
     def serving(self, *arguments):
+        with self.running(*arguments) as process:
+            yield Server(process, self.folder / "output.log")
+
+    @contextmanager
+    def running(self, *arguments):
         log = self.folder / "output.log"
         with log.open("w") as output, self.start(*arguments, stdout=output, stderr=output) as process:
             try:
-                yield Server(process, log)
+                yield process
             finally:
                 process.terminate()
                 with suppress(subprocess.TimeoutExpired):

@@ -96,9 +96,9 @@ def _wait(since: datetime | None, now: datetime) -> timedelta:
 
 
 def _freshness(now: datetime) -> Freshness:
-    totals = Meter.objects.filter(kind=Meter.Kind.TOTAL, building__historic_until=None).exclude(
-        readings_end=None
-    )
+    totals = Meter.objects.filter(
+        kind=Meter.Kind.TOTAL, building__historic_until=None, building__archived_at=None
+    ).exclude(readings_end=None)
     rows = totals.select_related("building").only(
         "readings_end", "minutes", "building__historic_until", "building__silent_after_minutes"
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Q
 
 from buildings.alerts.models import Alert
@@ -40,6 +40,8 @@ def reconcile(
     if building and building.archived_at:
         return
     episodes = _merged(episodes)
+    if building is None and any(episode.ended_at for episode in episodes):
+        _wait_for_other_writers(kind)
     recent = Q(resolved_at=None) | Q(resolved_at__gt=episodes[0].started_at if episodes else now)
     own = Alert.objects.filter(building=building, kind=kind, subject=subject)
     alerts = list(own.filter(recent).order_by("started_at"))
@@ -67,6 +69,13 @@ def reconcile(
                 replayed=episode.replayed,
                 **facts,
             )
+
+
+def _wait_for_other_writers(kind: Alert.Kind) -> None:
+    """The portfolio has no row to lock, and a constraint keeps only open alerts single. SQLite has one writer."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [f"alerts {kind}"])
 
 
 def _take_match(alerts: list[Alert], episode: Episode) -> Alert | None:

@@ -1,4 +1,8 @@
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
+
 import pytest
+from django.db import connection, transaction
 
 from buildings.alerts.actions import acknowledge, snooze
 from buildings.alerts.episodes import Episode, reconcile
@@ -74,3 +78,21 @@ def test_a_snoozed_alert_asks_for_attention_again_afterwards(building):
 
     assert not Alert.objects.needing_attention(NOW).exists()
     assert Alert.objects.needing_attention(NOW + HOUR).get().status_at(NOW + HOUR) == "open"
+
+
+def test_two_workers_that_find_the_same_past_episode_of_the_portfolio_make_one_alert(transactional_db):
+    def find():
+        reconcile(None, Alert.Kind.SHORTFALL, [Episode(NOW - 2 * HOUR, NOW - HOUR, NOW, "Short.")], now=NOW)
+
+    def find_elsewhere():
+        with closing(connection):
+            find()
+
+    with ThreadPoolExecutor(1) as pool:
+        with transaction.atomic():
+            find()
+            other = pool.submit(find_elsewhere)
+            wait([other], timeout=0.5)  # Time to go wrong, if nothing held it back.
+        other.result()
+
+    assert Alert.objects.count() == 1

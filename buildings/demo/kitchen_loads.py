@@ -109,7 +109,7 @@ def oven_kw(at: Moments) -> Floats:
 
 def microwave_kw(at: Moments) -> Floats:
     is_used = _chance("microwave", at.minutes // 2) < 0.3 * at.service
-    return 0.004 + 1.8 * is_used * np.minimum(0.3 + _chance("microwave/seconds", at.minutes), 1)
+    return 0.004 + np.where(is_used, 1.8 * np.minimum(0.3 + _chance("microwave/seconds", at.minutes), 1), 0)
 
 
 def _chance(name: str, steps: Ints) -> Floats:

@@ -59,8 +59,9 @@ class Combination:
         """Equation 3.9, unrolled. The score falls with error, so the highest wins."""
         ages = np.arange(MEMORY_STEPS)
         errors_kw = _errors_kw(table_kw, actual_kw, steps[:, None] - 1 - ages)
-        weights, known = float(self.inertia or 0) ** ages, ~np.isnan(errors_kw)
-        return -ratio(weights @ np.where(known, errors_kw, 0), weights @ known.astype(float))
+        weights: Floats = np.power(float(self.inertia or 0), ages)
+        known = ~np.isnan(errors_kw)
+        return -ratio(np.asarray(weights @ np.where(known, errors_kw, 0)), weights @ known.astype(float))
 
 
 COMBINATIONS = (

@@ -87,10 +87,11 @@ class ApplianceModel:
     def _corrections_of(self, horizon: Horizon) -> Corrections | None:
         if horizon not in self._corrections:
             blob = stored_or_made(self._store, f"{self._key}-{horizon.name}", lambda: self._fit(horizon))
-            committee = Committee.from_bytes(blob) if blob else None
-            self._corrections[horizon] = committee and Corrections(
-                committee, Windows(self._timeline, self._usual, horizon, committee.thresholds_kw)
-            )
+            self._corrections[horizon] = None
+            if blob:
+                committee = Committee.from_bytes(blob)
+                windows = Windows(self._timeline, self._usual, horizon, committee.thresholds_kw)
+                self._corrections[horizon] = Corrections(committee, windows)
         return self._corrections[horizon]
 
     def _fit(self, horizon: Horizon) -> bytes:

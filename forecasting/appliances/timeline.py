@@ -80,12 +80,16 @@ class Timeline:
         return fingerprint(where, self.minute_kw, self.reading_ends, self.weekdays[: self.days])
 
     @cached_property
+    def _drew(self) -> Flags:
+        return np.asarray((self.daily_kw > 0).any(axis=1))
+
+    @cached_property
     def unused_days(self) -> Flags:
         """Return the days by which it had drawn nothing for over twice as long as ever before."""
         read = (~np.isnan(self.daily_kw)).mean(axis=1) >= MIN_DAY_SHARE
         unused = np.zeros(self.days, dtype=bool)
         spell = longest = used_days = 0
-        for day, drew in enumerate((self.daily_kw > 0).any(axis=1)):
+        for day, drew in enumerate(self._drew):
             if drew:
                 spell, longest, used_days = 0, max(longest, spell), used_days + 1
             elif used_days:
@@ -97,9 +101,8 @@ class Timeline:
     def found_unused_on(self) -> Ints:
         """Return the day that showed each to belong to a spell out of use, or else the number of days."""
         found = np.full(self.days, self.days)
-        drew = (self.daily_kw > 0).any(axis=1)
         for day in np.flatnonzero(self.unused_days)[::-1]:
-            found[np.flatnonzero(drew[:day])[-1] + 1 : day + 1] = day
+            found[np.flatnonzero(self._drew[:day])[-1] + 1 : day + 1] = day
         return found
 
     def day_of(self, positions: Ints) -> Ints:

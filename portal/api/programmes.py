@@ -85,5 +85,5 @@ class ProgrammeTerms(ProgrammeView):
         day = self.asked.get("day") or local_day(timezone.now(), zone)
         number, terms = terms_on(programme, day)
         facts: dict[str, Any] = {"version": number, "day": day, "timezone": zone}
-        facts |= {name: getattr(terms, name) for name in TermsSerializer().fields if name not in facts}
+        facts |= {name: getattr(terms, name) for name in TermsSerializer().get_fields() if name not in facts}
         return Response(TermsSerializer(facts).data)

@@ -26,7 +26,7 @@ def numbers(values: Floats) -> list[float | None]:
     return [None if value != value else value for value in np.round(values, 3).tolist()]
 
 
-def hover_format(values: ArrayLike) -> str:
+def hover_format(values: ArrayLike | list[float | None]) -> str:
     """Return a format that shows about three figures of the largest value, be it a fridge's or a factory's."""
     largest = np.nan_to_num(np.abs(np.asarray(values, dtype=float))).max(initial=0)
     return f",.{sum(largest < limit for limit in (100, 10, 1))}f"

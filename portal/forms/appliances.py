@@ -53,7 +53,7 @@ class ApplianceForm(InBuildingForm):
             self.fields[name].widget.attrs["data-shown-when"] = f"flexibility={classes}"
         self.fields["forecast_model"].required = False
         if not self.instance.pk:
-            self.initial |= dict.fromkeys(_FROM_TYPE)
+            self.initial.update(dict.fromkeys(_FROM_TYPE))
         if data is not None:
             self.data = self._with_defaults(data)
 

@@ -50,7 +50,7 @@ def plan_context(call: Call, now: datetime) -> dict[str, Any]:
 
 
 def _lanes(pauses: Sequence[Pause], span: Period) -> list[tuple[str, list[Stretch]]]:
-    lanes = defaultdict(list)
+    lanes: dict[str, list[Stretch]] = defaultdict(list)
     for pause in pauses:
         lanes[pause.name].insert(0, _stretch("back", (pause.end, _caught_up_at(pause)), span))
         lanes[pause.name].append(_stretch("off" if pause.is_off else "down", (pause.start, pause.end), span))

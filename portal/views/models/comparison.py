@@ -82,7 +82,7 @@ def next_selection_in_words(trust: Trust, now: datetime) -> str:
     if job and job.state in (Job.State.QUEUED, Job.State.RUNNING):
         return "Running now. It can take a few minutes."
     due = when(local(trust.selection_due_at, building.timezone))
-    if job and job.state == Job.State.FAILED and trust.selection_due_at > now:
+    if job and job.state == Job.State.FAILED and (trust.selection_due_at or now) > now:
         return f"The last try failed. Again from {due}."
     if trust.selection_trigger != Selection.Trigger.ROUTINE:
         return "Waiting for the worker to be free, clear of any gate."

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db import connection
@@ -17,7 +17,6 @@ from forecasting.series.intervals import IntervalSeries, expand
 
 _EPOCH_DAY = date(1970, 1, 1)
 _LONGEST_READING = timedelta(hours=1)
-_BLOCKS_AT_ONCE = 150  # Within the 999 parameters that an old SQLite allows.
 
 
 class Block(NamedTuple):
@@ -59,18 +58,26 @@ def write(meter: Meter, readings: IntervalSeries, batch: Import | None) -> None:
     blocks = list(_cut(readings))
     if batch is None:
         blocks = _after_joining_live_blocks(meter, blocks)
-    # By hand, since making a model of each block takes several times as long as storing it.
-    insert = f'INSERT INTO {ReadingBlock._meta.db_table} (meter_id, batch_id, day, first_minute, minutes, "values")'
     owners = meter.pk, batch.pk if batch else None
-    rows = [
-        (*owners, connection.ops.adapt_datefield_value(day), first_minute, minutes, pack(values))
-        for day, first_minute, minutes, values in blocks
-    ]
-    for first in range(0, len(rows), _BLOCKS_AT_ONCE):
-        some = rows[first : first + _BLOCKS_AT_ONCE]
-        places = ", ".join(["(%s, %s, %s, %s, %s, %s)"] * len(some))
-        with connection.cursor() as cursor:
-            cursor.execute(f"{insert} VALUES {places}", [value for row in some for value in row])
+    _insert([(*owners, *block[:-1], pack(block.values)) for block in blocks])
+
+
+def _insert(rows: list[tuple[Any, ...]]) -> None:
+    """By hand, since making a model of each block takes several times as long as storing it."""
+    if not rows:
+        return
+    target = f'{ReadingBlock._meta.db_table} (meter_id, batch_id, day, first_minute, minutes, "values")'
+    with connection.cursor() as cursor:
+        if connection.vendor != "postgresql":
+            cursor.executemany(f"INSERT INTO {target} VALUES (%s, %s, %s, %s, %s, %s)", rows)
+            return
+        with (
+            connection.wrap_database_errors,
+            cursor.copy(f"COPY {target} FROM STDIN (FORMAT binary)") as copy,
+        ):
+            copy.set_types(["int8", "int8", "date", "int2", "int2", "bytea"])
+            for row in rows:
+                copy.write_row(row)
 
 
 def ends_of(meter: Meter, only: Q | None = None) -> IntervalSeries:

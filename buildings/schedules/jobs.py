@@ -60,6 +60,8 @@ def monitor(job: Job, now: datetime) -> Save:
             with transaction.atomic():
                 companions = take_companions(job, now, _MONITORED_AT_ONCE - 1)
                 monitor_buildings([building, *companions], since=since, now=now)
+        except TimeoutError:
+            raise
         except Exception:  # One bad building never stops another. The others' jobs are waiting again.
             logger.warning("Monitoring %s with others failed, so it is tried alone.", building.site)
             monitor_building(building, since=since, now=now)

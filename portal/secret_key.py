@@ -49,6 +49,22 @@ def adopt_own_key() -> None:
     InstallationKey.objects.update_or_create(pk=_ONLY_ROW, defaults=_own_record())
 
 
+def recover_key() -> bool:
+    """After a restore, return whether the data's key is at hand. A new home gets one that came with it."""
+    from portal.models import InstallationKey
+
+    record, path = InstallationKey.objects.first(), settings.HOME / "secret_key"
+    if record is None:
+        return True
+    if record.key and not os.environ.get(VARIABLE):
+        if _is_shared():
+            return True
+        if not path.exists():
+            path.touch(mode=0o600)
+            path.write_text(record.key)
+    return _fingerprint(_own_key()) == record.fingerprint
+
+
 def would_leave_others_behind() -> bool:
     """Whether running processes hold a key that adopting this one's would outdate."""
     from portal.models import InstallationKey

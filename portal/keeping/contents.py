@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 
-from django.db import DatabaseError, DataError, IntegrityError
+from django.db import DatabaseError, DataError, IntegrityError, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 from django.db.migrations.recorder import MigrationRecorder
@@ -50,17 +50,17 @@ def fill(database: BaseDatabaseWrapper, contents: Contents) -> int:
             "Set FLEXDESK_HOME to a new folder, or DATABASE_URL to a new database."
         )
     try:
-        with database.schema_editor() as editor:  # It adds the indexes last, which is quicker.
+        # Not the editor's own transaction, which it leaves open when its last checks fail.
+        with database.schema_editor(atomic=False) as editor, transaction.atomic(database.alias):
             models = {model._meta.db_table: model for model in create_tables(editor, contents.migrations)}
             row_count = sum(_copy(database, models.pop(each.name, None), each) for each in contents.tables)
             if models:
                 raise InputError(f"The table {min(models)} is missing, so nothing was copied.")
+            while editor.deferred_sql:  # The indexes and foreign keys, which are quicker to add last.
+                editor.execute(editor.deferred_sql.pop(0), None)
             database.check_constraints()
-    except BaseException as error:
-        database.close()  # The editor leaves its transaction open if one of its last statements fails.
-        if isinstance(error, IntegrityError):
-            raise InputError(f"The rows do not agree, so nothing was copied: {error}") from error
-        raise
+    except IntegrityError as error:
+        raise InputError(f"The rows do not agree, so nothing was copied: {error}") from error
     with database.cursor() as cursor:
         if database.vendor == "postgresql":
             cursor.execute("ANALYZE")  # Or the first pages would be planned for empty tables.

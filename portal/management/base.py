@@ -28,7 +28,7 @@ class FlexdeskCommand(BaseCommand):
         except InputError as error:
             raise CommandError(str(error)) from error
         except Exception as error:
-            if is_disk_full(error):
+            if is_disk_full(error) and not isinstance(error, CommandError):
                 raise CommandError(f"{DISK_FULL} Free some space, and run this again.") from error
             raise
 

@@ -27,5 +27,5 @@ class Command(FlexdeskCommand):
         with explaining_database_errors(), schema_locked():
             row_count = back_up(database, path, now)
         self.report(f"Backed up {row_count:,} rows, in {path.stat().st_size / 1e6:,.1f} MB.")
-        self.report("Keep the secret key too, since saved secrets cannot be read without it.")
+        self.report("Keep the secret key too, which `flexdesk secretkey show` prints: saved secrets need it.")
         self.stdout.write(str(path))

@@ -25,7 +25,6 @@ class Command(FlexdeskCommand):
             prepare_database()
         self.stdout.write(f"Moved {row_count:,} rows, and each table's count agrees.")
         self.report(f"From now on, keep DATABASE_URL set. {embedded} is unchanged, and will fall behind.")
-        if (key := settings.HOME / "secret_key").exists():
-            self.report(
-                f"Unless you have set FLEXDESK_SECRET_KEY already, give every machine the one in {key}."
-            )
+        self.report(
+            "Other machines need FLEXDESK_SECRET_KEY set to what `flexdesk secretkey show` prints here."
+        )

@@ -1,6 +1,7 @@
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.management import CommandParser
 from django.db import connections
 
@@ -9,6 +10,7 @@ from portal.database import home_claimed, prepare_database, preparing, schema_lo
 from portal.keeping.backup_file import read_backup
 from portal.keeping.contents import fill
 from portal.management.base import FlexdeskCommand
+from portal.secret_key import VARIABLE, recover_key
 
 
 class Command(FlexdeskCommand):
@@ -31,3 +33,9 @@ class Command(FlexdeskCommand):
         self.stdout.write(
             f"Restored {row_count:,} rows, as they were at {backup.made_at:%Y-%m-%d %H:%M} UTC."
         )
+        if not recover_key():
+            self.report(
+                "Warning: this data has another secret key, without which its saved secrets cannot be read. Before "
+                f"you start Flexdesk, put that key in {VARIABLE} or {settings.HOME / 'secret_key'}. "
+                "If it is lost, run `flexdesk secretkey adopt`, and enter the secrets again."
+            )

@@ -1,0 +1,1 @@
+"""The sessions app as a later version might have it."""

@@ -12,6 +12,7 @@ from benchmarks.figures import figures_json, figures_table
 from benchmarks.forecast import suite as forecast
 from benchmarks.importing import suite as importing
 from benchmarks.nominations import suite as nominations
+from benchmarks.scale import suite as scale
 
 BENCHMARKS = {
     "forecast": forecast,
@@ -21,6 +22,7 @@ BENCHMARKS = {
     "advisor": advisor,
     "appliances": appliances,
     "dispatch": dispatch,
+    "scale": scale,
 }
 
 

@@ -44,7 +44,7 @@ def build_portfolio(count: int, now: datetime, *, days: int = 35, originals: int
 def copy_building(original: Building, numbers: Sequence[int]) -> list[Building]:
     """Each copy is from half to twice the original's size, by its number."""
     sizes = [2 ** np.random.default_rng(number).uniform(-1, 1) for number in numbers]
-    buildings = Building.objects.bulk_create(_like(original, **_names(number)) for number in numbers)
+    buildings = Building.objects.bulk_create(_like(original, **names_of(number)) for number in numbers)
     for meter in original.meters.filter(kind=Meter.Kind.TOTAL):
         blocks = list(meter.blocks.order_by("pk"))
         meters = Meter.objects.bulk_create(_like(meter, building=each) for each in buildings)
@@ -79,18 +79,18 @@ def add_owners(buildings: Sequence[Building]) -> None:
 
 
 def _original(number: int, now: datetime, days: int) -> Building:
-    building = Building.objects.create(timezone=TIMEZONE, country="GB", simulated=True, **_names(number))
+    building = Building.objects.create(timezone=TIMEZONE, country="GB", simulated=True, **names_of(number))
     building.resources.create(
         programme=Programme.default(), kind=Resource.Kind.GENERATOR, name="Generator", reviewed_at=now
     )
     end = floor_to_interval(now, 15, TIMEZONE)
     grid = Grid.spanning(end - timedelta(days=days), end, 15)
-    store_readings(building, {Meter.Kind.TOTAL: _office_load(grid, number)}, now=now)
+    store_readings(building, {Meter.Kind.TOTAL: office_load(grid, number)}, now=now)
     save_plan(make_plan(building, now, replay_days=1), now)
     return building
 
 
-def _office_load(grid: Grid, seed: int) -> IntervalSeries:
+def office_load(grid: Grid, seed: int) -> IntervalSeries:
     """About 100 kW at night and 200 kW in working hours, with noise that lingers for hours."""
     random, local = np.random.default_rng(seed), grid.index.tz_convert(TIMEZONE)
     opens = random.integers(6, 10)
@@ -114,7 +114,7 @@ def _copy_schedule(schedule: Schedule, resources: Sequence[Resource], sizes: Seq
         )
 
 
-def _names(number: int) -> dict[str, str]:
+def names_of(number: int) -> dict[str, str]:
     return {"site": f"site-{number:05}", "name": f"Simulated office {number:05}"}
 
 

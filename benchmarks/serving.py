@@ -25,7 +25,7 @@ Found = TypeVar("Found")
 PATIENCE_SECONDS = 600
 
 
-def set_up_django(home: Path, database_url: str) -> None:
+def set_up_django(home: Path, database_url: str, broker_url: str = "") -> None:
     """Keep this process and its children away from the user's own installation."""
     for name in [name for name in os.environ if name.startswith(("FLEXDESK_", "CELERY_"))]:
         del os.environ[name]
@@ -34,6 +34,7 @@ def set_up_django(home: Path, database_url: str) -> None:
         FLEXDESK_HOME=str(home),
         FLEXDESK_ALLOWED_NETWORKS="127.0.0.1",
         DATABASE_URL=database_url,
+        CELERY_BROKER_URL=broker_url,
     )
     django.setup()
 

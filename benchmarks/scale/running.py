@@ -52,7 +52,8 @@ def started(*arguments: str) -> Iterator[Running]:
         finally:
             process.terminate()
             process.wait()
-            sys.stderr.write(Path(log.name).read_text())
+            if re.search("WARNING|ERROR|Traceback", output := Path(log.name).read_text()):
+                sys.stderr.write(output)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """A Celery application for beat alone. It sends tasks by name, so it need not load Django's apps or pandas."""
 
 import time
+import warnings
 from typing import Any
 
 from celery import Celery
@@ -10,6 +11,8 @@ from buildings.jobs.heartbeats import SCHEDULER, heartbeat_interval, start_heart
 
 app = Celery("flexdesk", fixups=[])
 app.config_from_object("django.conf:settings", namespace="CELERY")
+# To Django, a process that never loads the apps is for ever starting up.
+warnings.filterwarnings("ignore", "Accessing the database during app initialization", RuntimeWarning)
 
 
 class Pulse:

@@ -38,6 +38,12 @@ def test_a_new_home_serves_and_says_how_to_add_the_first_user(server):
         assert "Make the first admin" in page.read().decode()
 
 
+def test_every_process_is_heard(installation, server):
+    roles = {("web",), ("urgent",), ("models",), ("imports",), ("scheduler",), ("relay",)}
+
+    wait_for(lambda: set(installation.query("SELECT role FROM jobs_heartbeat")) == roles)
+
+
 def test_posted_readings_lead_to_a_schedule(installation, server):
     now = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
     (installation.folder / "sites.csv").write_text("site,file,timezone\noffice,office.csv,UTC\n")

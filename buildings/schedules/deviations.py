@@ -74,7 +74,8 @@ def alert_on_building(
 @transaction.atomic
 def alert_on_portfolio(*, since: datetime, until: datetime, is_past: bool = False) -> None:
     """Watch the sum of the buildings that have reported. In the past, no episode is left open."""
-    buildings, schedules = Building.objects.filter(archived_at=None), Schedule.objects.all()
+    buildings = Building.objects.filter(archived_at=None)
+    schedules = Schedule.objects.exclude(building__in=Building.objects.exclude(archived_at=None))
     alerts = Alert.objects.unresolved().filter(building=None, kind__in=_KINDS)
     open_alerts = list(alerts.values_list("kind", "started_at"))
     start = _with_lead_in(_earliest(open_alerts, since), main_timezone(buildings))

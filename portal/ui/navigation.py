@@ -57,7 +57,7 @@ TABS = {
         Destination("Tariff", "building-tariff"),
     ],
     "admin": [
-        Destination("Buildings", "admin-buildings"),
+        Destination("Buildings", "admin-buildings", also=("admin-buildings-archived",)),
         Destination("Resources", "admin-resources"),
         Destination("Appliances", "admin-appliances"),
         Destination("Programmes", "admin-programmes"),

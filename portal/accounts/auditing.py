@@ -15,6 +15,27 @@ UNTOLD = "Details were not recorded"
 _READINGS = ("api:readings", "api:batches")
 # Any request may write to these.
 _HOUSEKEEPING = {"django_session", "accounts_trycount", "portfolio_requestcount", "portfolio_apitoken"}
+# What routes ask for that changes nothing audited. Any other such route is logged by its name.
+_REQUESTS = {
+    "admin-connection-test": "A test of a connection",
+    "admin-message-send": "Sending a message again",
+    "admin-weather-test": "A test of the weather service",
+    "baseline-compare-run": "A comparison of baselines",
+    "building-advice-day": "A day's plan",
+    "building-advice-what-if": "A what-if",
+    "building-appliance-import": "A preview of a file",
+    "building-baselines-trial": "A trial of baselines",
+    "event-add": "Adding a building to an event",
+    "import-read-again": "Reading a file again",
+    "imports": "A preview of a file",
+    "job-retry": "Retrying a job",
+    "jobs-retry": "Retrying the failed jobs",
+    "model-compare": "A comparison of models",
+    "notification-channel-test": "A test message",
+    "notification-mail-test": "A test e-mail",
+    "upload-correct": "A corrected preview",
+    "upload-discard": "Discarding an upload",
+}
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -41,7 +62,7 @@ def _record_the_rest(request: HttpRequest, actor: Actor, writes: Writes) -> None
     route = request.resolver_match.view_name if request.resolver_match else ""
     is_told = actor.has_entries or actor.seen_tables or route in _READINGS
     if request.method not in ("GET", "HEAD") and writes.tables - _HOUSEKEEPING and not is_told:
-        record(Entry.Action.REQUESTED, "work", route.removeprefix("api:").replace("-", " ").capitalize())
+        record(Entry.Action.REQUESTED, "work", _REQUESTS.get(route, route))
 
 
 def _who_and_where(request: HttpRequest) -> tuple[str, str]:

@@ -13,6 +13,7 @@ from buildings.alerts.models import Alert
 from buildings.jobs.models import Job
 from buildings.jobs.runner import run_job
 from buildings.portfolio.models import Building
+from buildings.portfolio.people import issue_token
 from buildings.schedules import figures, monitoring
 from buildings.schedules.capacity import capacity_table
 from buildings.schedules.models import Schedule
@@ -135,3 +136,21 @@ def test_kept_figures_keep_to_their_limit(building, monkeypatch):
     assert kept(today)[0] is first
     assert len(kept(building.schedules.all())) == building.schedules.count()
     assert kept(today)[0] is not first
+
+
+def test_the_apis_lists_take_no_more_queries_as_the_portfolio_grows(building, staff, client):
+    headers = {"Authorization": f"Bearer {issue_token(staff, now=NOW)}"}
+
+    def cost(route):
+        days = {"from": TODAY, "to": TODAY} if "schedule" in route else {}
+        with CaptureQueriesContext(connection) as queries:
+            answer = client.get(f"/api/v1/{route}/", days, headers=headers)
+        assert answer.json()["results"]
+        return sum("requestcount" not in query["sql"] for query in queries)
+
+    routes = ["buildings", "resources", "schedules", "portfolio/schedule"]
+    cost(routes[0])  # A token's first use is noted.
+    before = list(map(cost, routes))
+    copy_building(building, range(3))
+
+    assert list(map(cost, routes)) == before

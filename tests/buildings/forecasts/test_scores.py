@@ -81,7 +81,7 @@ def test_an_outlook_that_is_not_saved_leaves_no_trace():
     send(building, NOW - 30 * DAY, NOW)
     month = Request(NOW, NOW, NOW + 31 * DAY, at_gate=False)
 
-    forecast = BuildingForecasts(building, [month], 60, NOW)[month]["total"]
+    forecast = BuildingForecasts(building, [month], 60, NOW)[month].loads["total"]
 
     assert (len(forecast.kw), forecast.fallback) == (31 * 24, None)
     assert not ForecastRun.objects.exists()

@@ -8,6 +8,7 @@ from django.db import connection
 from django.utils import timezone
 
 from buildings.events.lifecycle import cancel_event
+from buildings.keeping.retention import prune
 from buildings.notifications import leases
 from buildings.notifications.models import MailChoice, Message
 from buildings.notifications.sender import SLOTS_FOR_A_SERVICE, Sender, send_due
@@ -96,7 +97,7 @@ def test_it_gives_up_on_a_receiver_that_is_gone_or_after_three_days(receiver, mi
         ("failed", "Given up. The receiver answered 503."),
         ("failed", "The receiver answered 410."),
     ]
-    send_due(NOW + 91 * DAY)
+    prune(NOW + 91 * DAY)
     assert not Message.objects.exists()
 
 

@@ -22,7 +22,7 @@ _SEARCHED = ("subject", "site", "source", "address")
 @require_safe
 def audit_log(request: HttpRequest) -> HttpResponse:
     columns = [
-        Column("When", "made_at"),
+        Column("When", "made_at", show=lambda entry: f"{entry.made_at:%-d %b %Y, %H:%M:%S} UTC"),
         Column("Who", "username", show=_who),
         Column("", "via"),
         Column("", "source"),

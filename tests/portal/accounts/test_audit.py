@@ -31,7 +31,7 @@ NOT_AUDITED = {
     "forecasts": "ApplianceCheck Selection FallbackPeriod FittedModel PortfolioModel ForecastRun DayScore Trust",
     "imports": "StoredFile Record Upload",
     "jobs": "Job Heartbeat",
-    "metering": "Meter ReadingBlock SampleBlock StoredComfortTable",
+    "metering": "Meter ReadingBlock SampleBlock LateArrival StoredComfortTable",
     "nominations": "Nomination NominationShare",
     "notifications": "Message Attempt ToldCall WatchedAlert",
     "openadr": "LogEntry ReceivedEvent Part Report",

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 import pytest
 from django.conf import settings
 from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from buildings.events.lifecycle import cancel_event
@@ -13,8 +14,10 @@ from buildings.notifications import leases
 from buildings.notifications.models import MailChoice, Message
 from buildings.notifications.sender import SLOTS_FOR_A_SERVICE, Sender, send_due
 from buildings.portfolio.models import User
+from portal.keeping.versions import known_migrations
 from tests.buildings.notifications.making import MINUTE, SECOND, add_channel, dispatch, raise_alert
 from tests.factories import DAY, NOW, make_building
+from tests.portal.keeping.installations import this_version
 from tests.portal.serving.installation import MANAGE, Installation
 from tests.receivers import web_server
 from tests.servers import postgres_url
@@ -25,6 +28,17 @@ pytestmark = pytest.mark.django_db
 
 def types(receiver):
     return [request.json()["type"] for request in receiver.received]
+
+
+@pytest.fixture
+def _recorded_as_migrated(transactional_db):
+    """The tests' database is made without migrations, and a real command would try to apply them."""
+    recorder = MigrationRecorder(connection)
+    with this_version:
+        for app, name in known_migrations():
+            recorder.record_applied(app, name)
+    yield
+    recorder.flush()
 
 
 @contextmanager
@@ -41,6 +55,7 @@ def relay(folder):
 
 
 @pytest.mark.django_db(transaction=True)
+@pytest.mark.usefixtures("_recorded_as_migrated")
 def test_after_a_relay_is_killed_in_mid_delivery_all_arrive_and_repeats_keep_their_id(
     tmp_path, mailbox, receiver, mill, miller
 ):

@@ -178,7 +178,8 @@ from buildings.notifications import models, sender, outbox
 from buildings.notifications.transports import mail
 from django.utils import timezone
 answer_path(models.Call(pk=1), models.User(pk=1))
-mail.compose(outbox.new_message("test", 1, {}, timezone.now(), to="a@b.org"), models.NotificationSettings(mail_from="c@d.org"))
+message = outbox.new_message("test", 1, {}, timezone.now(), to="a@b.org")
+mail.compose(message, models.NotificationSettings(mail_from="c@d.org"))
 print(*{"pandas", "apprise", "plotly", "portal.urls"} & sys.modules.keys())
 """
     variables = {

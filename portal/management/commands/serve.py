@@ -20,13 +20,12 @@ class Command(FlexdeskCommand):
         if inbox := settle_inbox():
             self.report(f"Watching {inbox} for meter files.")
         with site.claimed(options["host"], options["port"]) as listener:
-            if not has_admin():
-                link = address.url_of(listener).rstrip("/") + first_admin_path(timezone.now())
-                self.report(
-                    f"There is no admin yet. Make one at this link, which works once, for a day:\n{link}"
-                )
-            site.serve(listener, options["host"], self._announce)
+            welcome = "" if has_admin() else first_admin_path(timezone.now())
+            site.serve(listener, options["host"], lambda url: self._announce(url, welcome))
 
-    def _announce(self, url: str) -> None:
+    def _announce(self, url: str, welcome_path: str) -> None:
         self.stdout.write(f"Flexdesk is serving at {url} (Ctrl-C stops it)")
         self.stdout.flush()
+        if welcome_path:
+            self.report("There is no admin yet. Make one at this link, which works once, for a day:")
+            self.report(url.rstrip("/") + welcome_path)

@@ -77,6 +77,5 @@ def _help_with_signing_in(person: Any) -> str:
     offers += [("Reset second factor…", "admin-person-factor")] * (
         person.is_active and person.has_second_factor
     )
-    return format_html_join(
-        "", '<div class="unbroken">{}</div>', ((cells.link(*offer, person.pk),) for offer in offers)
-    )
+    links = ((cells.link(*offer, person.pk),) for offer in offers)
+    return format_html_join("", '<div class="unbroken">{}</div>', links)

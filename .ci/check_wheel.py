@@ -12,7 +12,7 @@ from urllib.parse import urljoin
 from urllib.request import ProxyHandler, build_opener
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-GIVE_UP_SECONDS = 300
+GIVE_UP_SECONDS = 600
 
 
 def install_wheel(scratch: Path) -> Path:

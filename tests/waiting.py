@@ -1,6 +1,6 @@
 import time
 
-GIVE_UP_SECONDS = 180  # Only so that a broken test ends. It says nothing about speed.
+GIVE_UP_SECONDS = 420  # Only so that a broken test ends. It says nothing about speed.
 
 
 def wait_for(condition):

@@ -128,7 +128,8 @@ def test_after_downtime_it_freezes_late_from_what_the_gate_knew(buildings):
         with transaction.atomic():
             for building in (*buildings, west):
                 send_noisy(building, NOW, GATE)
-                send_noisy(building, GATE, later, scale=scale)
+                send_noisy(building, GATE, GATE + 5 * HOUR, scale=scale)  # In time for the western gate.
+                send_noisy(building, GATE + 5 * HOUR, later, scale=scale)
                 plan_and_save(building, later)
             Scenarios.objects.filter(schedule__day=TOMORROW, schedule__building=buildings[0]).delete()
             nominate_due(later)

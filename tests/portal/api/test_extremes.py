@@ -55,4 +55,5 @@ def test_an_extreme_value_is_taken_or_refused(world, as_):
         assert status(*call, body) in (200, 201), call
         for field, value in body.items():
             for extreme in EXTREMES[type(value)]:
-                assert status(*call, body | {field: extreme}) in (200, 201, 400, 404), (call, field, extreme)
+                refusals = (400, 409) if field == "version" else (400, 404)  # Another version is a conflict.
+                assert status(*call, body | {field: extreme}) in (200, 201, *refusals), (call, field, extreme)

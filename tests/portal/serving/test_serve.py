@@ -1,7 +1,6 @@
 """One real `serve`, with its real web server, workers and beat."""
 
 import os
-import re
 import signal
 import urllib.request
 from datetime import UTC, datetime
@@ -33,8 +32,8 @@ def server(installation):
 
 def test_a_new_home_serves_and_says_how_to_add_the_first_user(server):
     assert server.call("healthz") == {"status": "ok"}
-    link = re.search(r"http://\S+/welcome/\w+/", server.log.read_text())[0]
-    with urllib.request.urlopen(link) as page:
+    link = server.wait_for_output(r"http://\S+/welcome/\w+/")[0]
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(link) as page:
         assert "Make the first admin" in page.read().decode()
 
 

@@ -1,7 +1,7 @@
 from importlib import import_module
 from typing import Any
 
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.db.models.signals import pre_migrate
 
 
@@ -10,7 +10,7 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("portal.celery")  # Any process may announce a job.
-        pre_migrate.connect(_before_migrating, sender=self.apps.get_app_config("portfolio"))
+        pre_migrate.connect(_before_migrating, sender=apps.get_app_config("portfolio"))
 
 
 def _before_migrating(**details: Any) -> None:

@@ -211,7 +211,8 @@ CELERY_BROKER_HEARTBEAT = 0  # A busy solo worker cannot send one, and RabbitMQ 
 CELERY_DB_REUSE_MAX = 10_000  # Celery would connect for each task. portal/celery.py applies Django's rule.
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "urgent"
-CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True  # None is acknowledged late. Unset, it warns.
+# No task is acknowledged late, so this changes nothing. Unset, it warns.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1

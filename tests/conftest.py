@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -17,6 +18,12 @@ def pytest_configure(config):
 def pytest_itemcollected(item):
     if gains_from_postgres(item):
         item.add_marker("postgres")
+
+
+def pytest_collection_finish():
+    """Every module is loaded by now, and the collector need not walk through them again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_make_parametrize_id(val, argname):

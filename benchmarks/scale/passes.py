@@ -56,8 +56,8 @@ def monitor_everything() -> dict[str, float]:
     for meter in Meter.objects.filter(kind=Meter.Kind.TOTAL).select_related("building"):
         assert meter.readings_end
         day = office_load(Grid.spanning(end - 24 * _HOUR, end, 15), _number_of(meter.building))
-        new = {Meter.Kind.TOTAL: day.overlapping(meter.readings_end, end)}
-        changes.append(store_readings(meter.building, new, now=now, notify=False))
+        new = day.overlapping(meter.readings_end, end)
+        changes.append(store_readings(meter.building, {Meter.Kind.TOTAL: new}, now=now, notify=False))
     alert_count = Alert.objects.count()
 
     with workers("urgent", "urgent") as running:

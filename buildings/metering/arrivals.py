@@ -5,6 +5,7 @@ Only readings that slip in between a gate and its closure leave a record, so thi
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet
@@ -28,7 +29,8 @@ def note_late(building: Building, changes: Mapping[Meter, IntervalSeries], now: 
     changes = {meter: new for meter, new in changes.items() if meter.kind in _FORECAST_FROM}
     if not changes or building.is_historic:
         return
-    gates = [gate for _, some in gates_pending.send(Meter, building=building, now=now) for gate in some]
+    answers: list[tuple[Any, Any]] = gates_pending.send(Meter, building=building, now=now)
+    gates: list[datetime] = [gate for _, some in answers for gate in some]
     for meter, new in changes.items():
         if gates and (late := new.overlapping(new.start, max(gates))):
             meter.late_arrivals.filter(arrived_at__lt=now - _KEPT).delete()

@@ -121,7 +121,7 @@ def table_of(found: list[Figures], grid: Grid) -> CapacityTable:
         covered[rows, span] |= is_scheduled
     if steps_per_interval > 1:
         sums = sums.reshape(*sums.shape[:2], grid.count, steps_per_interval).mean(axis=3)
-        covered = covered.reshape(len(building_ids), grid.count, steps_per_interval).any(axis=2)
+        covered = np.asarray(covered.reshape(len(building_ids), grid.count, steps_per_interval).any(axis=2))
     sums[:, ~covered] = np.nan
     return CapacityTable(grid, building_ids, *sums)
 

@@ -64,7 +64,8 @@ def write_table(database: BaseDatabaseWrapper, model: type[Model], table: Table)
     place = f"{database.ops.quote_name(table.name)} ({_listed(database, table.columns)})"
     with database.cursor() as cursor, database.wrap_database_errors:
         if database.vendor == "sqlite":
-            cursor.executemany(f"INSERT INTO {place} VALUES ({', '.join(['%s'] * len(decoders))})", rows)
+            insert = f"INSERT INTO {place} VALUES ({', '.join(['%s'] * len(decoders))})"
+            cursor.executemany(insert, rows)  # type: ignore[arg-type]  # SQLite takes them as a stream.
         else:
             with cursor.copy(f"COPY {place} FROM STDIN") as copy:
                 for row in rows:

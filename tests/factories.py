@@ -50,6 +50,13 @@ def send(building, start, end, *, now=None, flexible_share=None, **load):
     return store_readings(building, channels, now=now or end)
 
 
+def send_daily(building, start, end):
+    """A day at a time, so that each gate that is caught up knew the readings before it."""
+    while start < end:
+        send(building, start, min(start + DAY, end))
+        start += DAY
+
+
 def scheduled_building(site="office", *, now=NOW, days=42, replay_days=2, flexible=False, **fields):
     """A building with readings up to the last whole hour, its last days frozen and a week of drafts."""
     building = make_building(site, flexible=flexible, **fields)

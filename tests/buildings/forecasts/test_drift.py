@@ -2,13 +2,13 @@ import pytest
 
 from buildings.forecasts.models import DayScore, FallbackPeriod, Trust
 from buildings.schedules.planning import plan_and_save
-from tests.factories import DAY, HOUR, NOW, scheduled_building, send
+from tests.factories import DAY, HOUR, NOW, scheduled_building, send, send_daily
 
 pytestmark = pytest.mark.django_db
 
 
 def go_on(building, start, end):
-    send(building, start, end)
+    send_daily(building, start, end)
     plan_and_save(building, end)
 
 

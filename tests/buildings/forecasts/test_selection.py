@@ -13,7 +13,7 @@ from buildings.schedules.planning import plan_and_save
 from buildings.schedules.triggers import request_plan
 from forecasting.load.tuned_trees.search import Effort
 from forecasting.load.tuned_trees.tuning import tune
-from tests.factories import DAY, HOUR, NOW, run_jobs, scheduled_building, send
+from tests.factories import DAY, HOUR, NOW, run_jobs, scheduled_building, send_daily
 
 pytestmark = pytest.mark.django_db
 GATE, MINUTE = NOW + HOUR, HOUR / 60
@@ -90,7 +90,7 @@ def test_persistence_that_wins_is_a_fallback_until_the_model_has_caught_up():
     plan_and_save(building, NOW)
     assert FallbackPeriod.objects.get(ended_at=None).reason == "worse than persistence"
 
-    send(building, NOW, NOW + 11 * DAY)
+    send_daily(building, NOW, NOW + 11 * DAY)
     plan_and_save(building, NOW + 11 * DAY)
     assert building.schedules.last().model == "blend"
 

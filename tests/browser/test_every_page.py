@@ -8,6 +8,8 @@ COLOUR_RULES = {"runOnly": ["color-contrast", "link-in-text-block"]}
 
 
 def serious_findings(page, options):
+    # Scripts hear of a new theme or width only with the next frame.
+    page.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
     page.wait_for_function("() => !document.querySelector('.chart:not([data-drawn])')")
     violations = Axe().run(page, options={"resultTypes": ["violations"]} | options).response["violations"]
     return [

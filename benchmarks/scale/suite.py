@@ -41,7 +41,7 @@ def run(options: Namespace) -> list[Figure]:
 
 
 def _trial(count: int, steps: list[str], options: Namespace) -> Found:
-    from benchmarks.scale.servers import empty_redis, new_database
+    from benchmarks.servers import empty_redis, new_database
 
     with (
         empty_redis(options.broker) as broker,

@@ -4,8 +4,8 @@ import pytest
 
 from benchmarks import __main__ as command
 from benchmarks.errors import BenchmarkError
-from benchmarks.scale.servers import empty_redis
 from benchmarks.scale.suite import ONE_WORKER, figures_of
+from benchmarks.servers import empty_redis
 
 
 def test_each_target_is_judged_from_its_own_measurements():

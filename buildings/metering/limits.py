@@ -1,11 +1,12 @@
-"""What a reading may be, wherever it comes from."""
+"""What a reading and a file may be."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
-LONGEST_MINUTES = 60
-LARGEST_VALUE = 1e9  # More kW than any grid carries.
-EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
-LATEST = datetime(2200, 1, 1, tzinfo=UTC)
+from forecasting.series.limits import EARLIEST as EARLIEST
+from forecasting.series.limits import LARGEST_VALUE as LARGEST_VALUE
+from forecasting.series.limits import LATEST as LATEST
+from forecasting.series.limits import LONGEST_MINUTES as LONGEST_MINUTES
+
 CLOCK_SLACK = timedelta(hours=1)  # How far a meter's clock may run ahead of ours.
 
 # What a file may be. Ten years of one-minute readings are 5.3 million rows and about 200 MB.

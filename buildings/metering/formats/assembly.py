@@ -9,7 +9,6 @@ from buildings.metering.formats import registers
 from buildings.metering.formats.channels import Reading
 from buildings.metering.formats.options import Options, Question
 from buildings.metering.formats.report import Report, named_lines, quoted
-from buildings.metering.formats.spacing import interval_minutes, usual
 from buildings.metering.formats.units import (
     ENERGY_KWH,
     LOAD_UNITS,
@@ -21,8 +20,8 @@ from buildings.metering.formats.units import (
 from buildings.metering.limits import EARLIEST, LARGEST_VALUE, LATEST, LONGEST_MINUTES, MAX_SPAN_YEARS
 from forecasting.series.grid import MINUTES_PER_DAY, Flags, Floats, Ints, to_minute
 from forecasting.series.intervals import IntervalSeries
-
-COLDEST_C, HOTTEST_C = -90, 65
+from forecasting.series.limits import COLDEST_C, HOTTEST_C
+from forecasting.series.spacing import interval_minutes, usual
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from buildings.metering.formats.assembly import Rows, air_celsius, check_counts_
 from buildings.metering.formats.channels import Reading
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report, named_lines
-from buildings.metering.formats.spacing import usual
 from buildings.metering.formats.units import ENERGY_KWH, POWER_KW
 from forecasting.series.grid import Floats, Ints
 from forecasting.series.samples import HOLD_SECONDS, LONGEST_HOLD_SECONDS, SampleMeans, Samples
+from forecasting.series.spacing import usual
 
 ROUNDED = "Times are rounded to the minute."
 _HOLD_STEPS = 3  # A slow logger's value holds for this many of its usual steps.

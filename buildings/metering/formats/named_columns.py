@@ -12,11 +12,11 @@ from buildings.metering.formats.assembly import Rows, load_reading, sampled_read
 from buildings.metering.formats.channels import Channel, Plain, Reading
 from buildings.metering.formats.export import Export
 from buildings.metering.formats.report import Report, quoted
-from buildings.metering.formats.spacing import usual
 from buildings.metering.formats.units import is_only_a_unit, temperature_unit_in, to_celsius
 from buildings.metering.limits import LONGEST_MINUTES
 from buildings.portfolio.validators import plain_column
 from forecasting.series.grid import Floats
+from forecasting.series.spacing import usual
 
 Key = TypeVar("Key")
 

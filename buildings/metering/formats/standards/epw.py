@@ -10,7 +10,6 @@ from buildings.metering.formats.assembly import COLDEST_C, HOTTEST_C, Rows
 from buildings.metering.formats.channels import Channel, Reading, Role
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report, named_lines, quoted
-from buildings.metering.formats.spacing import usual
 from buildings.metering.formats.standards.observations import temperature_reading, temperatures, utc_name
 from buildings.metering.formats.standards.records import (
     Faults,
@@ -27,6 +26,7 @@ from buildings.metering.formats.tables.numbers import plain_numbers
 from buildings.metering.formats.units import to_celsius
 from buildings.metering.limits import EARLIEST
 from forecasting.series.grid import MINUTES_PER_DAY, Flags, Ints, to_minute
+from forecasting.series.spacing import usual
 
 _NAME = "Dry bulb temperature"
 _DRY_BULB = 6  # The field's position.

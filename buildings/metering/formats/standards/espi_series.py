@@ -9,11 +9,11 @@ import numpy as np
 from buildings.metering.formats.assembly import Rows
 from buildings.metering.formats.channels import Role
 from buildings.metering.formats.report import Report, quoted
-from buildings.metering.formats.spacing import usual
 from buildings.metering.formats.standards.espi_feed import Resource
 from buildings.metering.formats.standards.espi_links import MeterReading
 from buildings.metering.limits import LONGEST_MINUTES
 from forecasting.series.grid import Flags, Floats
+from forecasting.series.spacing import usual
 
 _UNITS = {72: "Wh", 38: "W"}
 _OTHER_UNITS = {

@@ -10,9 +10,9 @@ from buildings.metering.formats.clocks import LocalClock, Offsets, day_lengths_m
 from buildings.metering.formats.instants import Instants
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report
-from buildings.metering.formats.spacing import usual
 from buildings.metering.formats.tables.stamps import ABSENT
 from forecasting.series.grid import MINUTES_PER_DAY, Flags, Floats, Ints
+from forecasting.series.spacing import usual
 
 
 @dataclass(frozen=True, eq=False)

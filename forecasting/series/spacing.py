@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from buildings.metering.limits import LONGEST_MINUTES
 from forecasting.series.grid import Ints
+from forecasting.series.limits import LONGEST_MINUTES
 
 MIN_RUN = 3  # So many equal distances in a row show an interval.
 MIN_ENCLOSED_RUN = 24  # Amid shorter intervals it takes this many, or they are only missing rows.

@@ -1,5 +1,6 @@
 """A year of readings for each building, from CSV files: into Flexdesk, and by COPY into a row for each."""
 
+import os
 import tempfile
 import time
 from datetime import datetime, timedelta
@@ -31,15 +32,20 @@ def import_year(count: int, end: datetime, *, compares: bool) -> dict[str, float
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
             _write_files(folder, numbers, grid)
-            began, cpu_s, now = time.monotonic(), time.process_time(), timezone.now()
+            began, cpu_s, now = time.monotonic(), _cpu_s(), timezone.now()
             found["readings"] += sum(each.count for each in store_portfolio(read_folder(folder, now), now))
             found["import_s"] += time.monotonic() - began
-            found["import_cpu_s"] += time.process_time() - cpu_s
+            found["import_cpu_s"] += _cpu_s() - cpu_s
             if compares:
                 found["copy_s"] += _copy_s(folder / "plain.txt")
     found["stored_bytes"], found["copy_bytes"] = map(_size_bytes, (ReadingBlock._meta.db_table, _PLAIN_TABLE))
     _execute(f"DROP TABLE {_PLAIN_TABLE}")
     return found
+
+
+def _cpu_s() -> float:
+    """With that of the processes that read the files."""
+    return sum(os.times()[:4])
 
 
 def _write_files(folder: Path, numbers: range, grid: Grid) -> None:

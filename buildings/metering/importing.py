@@ -11,9 +11,11 @@ from django.db import transaction
 from buildings.errors import InputError
 from buildings.metering.columns import HOW_TO_TAKE, plant_columns, weather_columns
 from buildings.metering.formats.folder import Site, read_sites
-from buildings.metering.formats.site_file import read_site_file
+from buildings.metering.formats.named_columns import NamedColumn
+from buildings.metering.formats.site_file import SiteReadings
+from buildings.metering.formats.site_files import read_site_files
 from buildings.metering.models import Meter
-from buildings.metering.readings import Change, Channels, check_not_in_future, store_readings
+from buildings.metering.readings import Change, Channels, MeterKey, check_not_in_future, store_readings
 from buildings.portfolio.models import Building, Programme, Resource
 from forecasting.series.calendars import check_region
 from forecasting.series.intervals import IntervalSeries
@@ -30,7 +32,10 @@ class SiteFile:
 
 def read_folder(folder: Path, now: datetime) -> list[SiteFile]:
     """Read and check every file, so that a bad one stops the import before anything is stored."""
-    return [_read_site(site, now) for site in read_sites(folder)]
+    sites = read_sites(folder)
+    named = [_named_columns(site) for site in sites]
+    found = read_site_files(sites, [list(columns.values()) for columns in named])
+    return [_checked(*each, now) for each in zip(sites, named, found, strict=True)]
 
 
 @transaction.atomic
@@ -48,10 +53,14 @@ def add_indicative_resource(building: Building, *, has_flexible_meter: bool) -> 
     return building.resources.create(programme=Programme.default(), kind=kind, name=kind.label)
 
 
-def _read_site(site: Site, now: datetime) -> SiteFile:
+def _named_columns(site: Site) -> dict[MeterKey, NamedColumn]:
     building = Building.objects.filter(site=site.site).first()
-    named = weather_columns() | (plant_columns(building) if building else {})
-    readings = read_site_file(site, plain_columns=list(named.values()))
+    return weather_columns() | (plant_columns(building) if building else {})
+
+
+def _checked(
+    site: Site, named: dict[MeterKey, NamedColumn], readings: SiteReadings, now: datetime
+) -> SiteFile:
     columns, nothing = readings.columns, IntervalSeries.empty()
     total = columns.get("kw", columns.get("w", nothing))
     channels: Channels = {

@@ -127,13 +127,19 @@ class Column:
         return np.concatenate(numbers), list(found)
 
 
-def distinct_rows(packed: Bytes) -> tuple[Ints, list[str]]:
-    """Return each row's position among the distinct ones, and those as text."""
+def row_codes(packed: Bytes) -> Ints:
+    """Return each row's position among the distinct ones."""
     codes = np.zeros(len(packed), np.int64)
     for words in packed.view(np.uint64).T:
         if (words != words[0]).any():
             of_word, distinct = pd.factorize(words)
             codes = pd.factorize(codes * len(distinct) + of_word)[0] if codes.any() else of_word
+    return codes
+
+
+def distinct_rows(packed: Bytes) -> tuple[Ints, list[str]]:
+    """Return `row_codes`, and the distinct rows as text."""
+    codes = row_codes(packed)
     examples = np.zeros(int(codes.max()) + 1, np.int64)
     examples[codes] = np.arange(len(codes))
     return codes, [text.decode() for text in packed[examples].view(f"S{packed.shape[1]}").ravel().tolist()]

@@ -67,13 +67,16 @@ def _split(lines: list[str], separator: str) -> list[list[str]]:
 
 def _fit(lines: list[str], separator: str) -> tuple[float, float]:
     """Return how well this separator makes rows of dates and numbers, and leaves no other inside a cell."""
-    rows = [row[:200] for row in _split(lines[:150] + lines[150:][-50:], separator) if len(row) > 1]
+    lines = [line for line in lines[:150] + lines[150:][-50:] if separator in line]
+    rows = [row[:200] for row in _split(lines, separator) if len(row) > 1]
     if not rows:
         return -1, 0
     kinds = Column.of([cell for row in rows for cell in row]).kinds
-    of_rows = np.split(kinds, np.cumsum([len(row) for row in rows])[:-1])
-    dated = sum(Kind.DATE in row and Kind.NUMBER in row for row in map(set, of_rows))
-    numbered = sum(row.tolist().count(Kind.NUMBER) > 1 for row in of_rows)
+    firsts = np.cumsum([0, *map(len, rows[:-1])])
+    dates, numbers = (
+        np.add.reduceat(kinds == int(kind), firsts, dtype=int) for kind in (Kind.DATE, Kind.NUMBER)
+    )
+    dated, numbered = int(((dates > 0) & (numbers > 0)).sum()), int((numbers > 1).sum())
     # A space is inside too many cells to be tried before the others have failed.
     return (dated + numbered / 10 * (not dated)) / (4 if separator == " " else 1), float(
         (kinds != Kind.TEXT).mean()

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from buildings.metering.formats.tables.columns import PIECE_ROWS, Bytes, Column, distinct_rows
+from buildings.metering.formats.tables.columns import PIECE_ROWS, Bytes, Column, distinct_rows, row_codes
 from buildings.metering.formats.tables.sheet import check_cells, check_extent
 from forecasting.series.grid import Flags
 
@@ -98,4 +98,4 @@ def _beyond_ascii(words: np.ndarray) -> Flags:
 def _has_few_texts(packed: Bytes) -> bool:
     """Whether it may name meters or days. Such a column is needed by its distinct texts."""
     rows = np.unique(np.random.default_rng(0).integers(len(packed), size=SAMPLE_ROWS))
-    return len(distinct_rows(packed[rows])[1]) < DISTINCT_SHARE * len(rows)
+    return int(row_codes(packed[rows]).max()) + 1 < DISTINCT_SHARE * len(rows)

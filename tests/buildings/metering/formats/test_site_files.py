@@ -1,0 +1,28 @@
+import pytest
+
+from buildings.errors import InputError
+from buildings.metering.formats.folder import Site
+from buildings.metering.formats.site_files import FILES_A_PROCESS, read_site_files
+
+
+@pytest.fixture
+def sites(tmp_path):
+    """Enough to be shared among processes."""
+    made = [Site(str(n), tmp_path / f"{n}.csv", "UTC") for n in range(2 * FILES_A_PROCESS)]
+    for kw, site in enumerate(made):
+        site.path.write_text(f"timestamp,kw\n2024-01-01T00:00Z,{kw}\n2024-01-01T00:15Z,100\n")
+    return made
+
+
+def test_each_site_gets_its_own_readings(sites):
+    found = read_site_files(sites, [[]] * len(sites))
+
+    assert [each.columns["kw"].values.tolist() for each in found] == [[kw, 100] for kw in range(len(sites))]
+
+
+def test_the_first_bad_file_is_named(sites):
+    for site in (sites[5], sites[-1]):
+        site.path.write_text("nothing of use\n")
+
+    with pytest.raises(InputError, match=r"^5\.csv"):
+        read_site_files(sites, [[]] * len(sites))

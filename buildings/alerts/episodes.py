@@ -1,6 +1,6 @@
 """Keeping one alert for each episode, however often and in whatever order the evidence is looked at."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
@@ -69,6 +69,13 @@ def reconcile(
                 replayed=episode.replayed,
                 **facts,
             )
+
+
+def reconcile_subjects(kind: Alert.Kind, under_way: Mapping[str, Episode], now: datetime) -> None:
+    """Keep one alert of the portfolio open for each of these subjects, and resolve the others of this kind."""
+    alerted = Alert.objects.unresolved().filter(building=None, kind=kind).values_list("subject", flat=True)
+    for subject in sorted({*under_way, *alerted}):
+        reconcile(None, kind, [under_way[subject]] if subject in under_way else [], now=now, subject=subject)
 
 
 def _wait_for_other_writers(kind: Alert.Kind) -> None:

@@ -8,6 +8,7 @@ class Entry(models.Model):
         PAGE = "page"
         API = "api", "API"
         COMMAND = "command"
+        OPENADR = "openadr", "OpenADR"
 
     class Action(models.TextChoices):
         ADDED = "added"
@@ -21,7 +22,7 @@ class Entry(models.Model):
     made_at = models.DateTimeField(db_index=True)
     username = models.CharField(max_length=150, blank=True, db_index=True)  # Blank: a visitor, or the shell.
     via = models.CharField(max_length=10, choices=Via)
-    source = models.CharField(max_length=200)  # The page's path, the token's prefix or the command's name.
+    source = models.CharField(max_length=200)  # The page's path, the token's prefix, or a name.
     address = models.CharField(max_length=50, blank=True)
     action = models.CharField(max_length=12, choices=Action)
     kind = models.CharField(max_length=40)

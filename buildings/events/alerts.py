@@ -1,12 +1,11 @@
 """Alerts while there is still time to act: an event that lacks buildings, or one that is falling short."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from django.db import transaction
 
-from buildings.alerts.episodes import Episode, reconcile
+from buildings.alerts.episodes import Episode, reconcile, reconcile_subjects
 from buildings.alerts.models import Alert
 from buildings.alerts.wording import kw_text
 from buildings.events.delivery import Delivery, delivery_of, total_of
@@ -16,6 +15,7 @@ from buildings.jobs.kinds import Save
 from buildings.portfolio.models import Building, PortfolioSettings
 
 COVER_MATTERS_WITHIN = timedelta(hours=24)
+_SUBJECT = "event "
 
 
 def alert_on_events(now: datetime) -> None:
@@ -25,24 +25,34 @@ def alert_on_events(now: datetime) -> None:
 def judged(now: datetime) -> Save:
     """Compute, and return what saves the alerts."""
     events = Event.objects.filter(cancelled_at=None, end__gt=now, start__lt=now + COVER_MATTERS_WITHIN)
-    uncovered = []
-    short: dict[Building | None, list[Episode]] = defaultdict(list)
+    uncovered, short_in_total, short = {}, {}, dict[Building, Episode]()
     for event in events:
         if lack := _lack_of_cover(event, now):
             summary = f"{event}, on {period_text(event)}, is not covered."
-            uncovered.append(Episode(now, None, now, summary, lack))
+            uncovered[_subject(event)] = Episode(now, None, now, summary, lack)
         if event.start <= now:
             for building, episode in _under_deliveries(event, now):
-                short[building].append(episode)
+                if building:  # It is in one event at a time.
+                    short[building] = episode
+                else:
+                    short_in_total[_subject(event)] = episode
 
     @transaction.atomic
     def save() -> None:
-        reconcile(None, Alert.Kind.UNCOVERED, uncovered, now=now)
-        reconcile(None, Alert.Kind.UNDER_DELIVERY, short.get(None, []), now=now)
-        # A building is in one event at a time.
-        _keep_buildings_alerts({each: episodes[0] for each, episodes in short.items() if each}, now)
+        reconcile_subjects(Alert.Kind.UNCOVERED, uncovered, now)
+        reconcile_subjects(Alert.Kind.UNDER_DELIVERY, short_in_total, now)
+        _keep_buildings_alerts(short, now)
 
     return save
+
+
+def event_id_of(alert: Alert) -> int | None:
+    """For an alert about a whole event."""
+    return int(alert.subject.removeprefix(_SUBJECT)) if alert.subject.startswith(_SUBJECT) else None
+
+
+def _subject(event: Event) -> str:
+    return f"{_SUBJECT}{event.pk}"
 
 
 def _keep_buildings_alerts(short: dict[Building, Episode], now: datetime) -> None:

@@ -29,7 +29,10 @@ def send_calls(event: Event, *, by: User | None, now: datetime) -> int:
 def call_proposed(event: Event, by: User | None, now: datetime) -> int:
     """The caller holds the events' lock, and has just proposed."""
     proposed = list(event.calls.filter(state=Call.State.PROPOSED))
-    ask({call: f"Asked to cut {kw_text(call.target_kw)}." for call in proposed}, by, now)
+    event.calls.filter(state=Call.State.PROPOSED).update(
+        state=Call.State.CALLED, called_at=now, asked_again_at=None, answered_at=None, answered_by=None
+    )
+    log_each({call: f"Asked to cut {kw_text(call.target_kw)}." for call in proposed}, by, now)
     follow_change(event, now, only=proposed)
     return len(proposed)
 
@@ -120,13 +123,6 @@ def review(event: Event, now: datetime, earlier: Field | None = None) -> None:
         event.calls.filter(state=Call.State.PROPOSED).delete()
     else:
         propose(event, now, field_of(event, now, earlier))
-
-
-def ask(texts: Mapping[Call, str], by: User | None, now: datetime) -> None:
-    Call.objects.filter(pk__in=[call.pk for call in texts]).update(
-        state=Call.State.CALLED, called_at=now, answered_at=None, answered_by=None
-    )
-    log_each(texts, by, now)
 
 
 def let_go(reasons: Mapping[Call, str], by: User | None, now: datetime) -> None:

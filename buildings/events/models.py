@@ -141,7 +141,8 @@ class Call(models.Model):
     state = models.CharField(max_length=20, choices=State)
     target_kw = models.FloatField()  # Its part of the event's.
     expected_kw = models.FloatField(null=True)  # What its resources should give.
-    called_at = models.DateTimeField(null=True)
+    called_at = models.DateTimeField(null=True)  # Its time to ramp, and its baseline, go by this.
+    asked_again_at = models.DateTimeField(null=True)  # For a new answer, after an amendment.
     answered_at = models.DateTimeField(null=True)
     answered_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     reason = models.CharField(max_length=300, blank=True)  # For declining or being released.
@@ -166,6 +167,10 @@ class Call(models.Model):
         return f"{self.event.version}:{self.target_kw:.3f}"
 
     @property
+    def asked_at(self) -> datetime | None:
+        return self.asked_again_at or self.called_at
+
+    @property
     def takes_part(self) -> bool:
         return self.state in (self.State.CALLED, self.State.ACCEPTED)
 
@@ -181,9 +186,8 @@ class LogEntry(models.Model):
     """Who did what to an event. Never changed."""
 
     event = models.ForeignKey(Event, models.CASCADE, related_name="log")
-    building = models.ForeignKey(
-        Building, models.CASCADE, null=True, related_name="+"
-    )  # None: it is about all.
+    # None: it is about all.
+    building = models.ForeignKey(Building, models.CASCADE, null=True, related_name="+")
     text = models.TextField()
     made_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     made_at = models.DateTimeField()

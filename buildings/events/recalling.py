@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db.models import F
 
 from buildings.alerts.wording import kw_text
-from buildings.events.calls import ask, let_go
+from buildings.events.calls import let_go
 from buildings.events.candidates import field_of
 from buildings.events.consequences import log_each
 from buildings.events.models import Call, Event
@@ -28,15 +28,21 @@ def follow_amendment(event: Event, old_period: Period, old_target_kw: float, now
         taking_part.update(target_kw=F("target_kw") * (event.target_kw / old_target_kw))
     else:
         _cover_again(event, now, lets_go=grew and not has_begun, new_target=event.target_kw != old_target_kw)
-    asked, told, period = {}, {}, period_text(event)
-    for call in taking_part.select_related(None):
-        text = f"The call is now for {kw_text(call.target_kw)} on {period}."
-        if not has_begun and (grew or call.target_kw > old_kw[call.pk]):
-            asked[call] = text
-        elif event.period != old_period or call.target_kw != old_kw[call.pk]:
-            told[call] = text
-    ask(asked, None, now)
-    log_each(told, None, now)
+    calls, period = list(taking_part.select_related(None)), period_text(event)
+    changed = [call for call in calls if event.period != old_period or call.target_kw != old_kw[call.pk]]
+    log_each(
+        {call: f"The call is now for {kw_text(call.target_kw)} on {period}." for call in changed}, None, now
+    )
+    if not has_begun:
+        raised = event.calls.filter(pk__in=[call.pk for call in calls if call.target_kw > old_kw[call.pk]])
+        (taking_part if grew else raised).update(
+            state=Call.State.CALLED, asked_again_at=now, answered_at=None, answered_by=None
+        )
+        # Otherwise the first call stands: a later end is no reason to be down later, or to move a baseline.
+        if event.start != old_period[0]:
+            taking_part.update(called_at=now)
+        elif event.ramp_start < now:
+            raised.update(called_at=now)
 
 
 def _cover_again(event: Event, now: datetime, *, lets_go: bool, new_target: bool) -> None:

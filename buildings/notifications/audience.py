@@ -13,6 +13,7 @@ _DEFAULT_TOPICS: dict[str, list[str]] = {
     Role.STAFF: [Topic.DISPATCHES, Topic.CRITICAL, Topic.WARNINGS],
     Role.ADMIN: [Topic.DISPATCHES, Topic.CRITICAL, Topic.STATEMENTS],
 }
+SEVERITIES = {Topic.CRITICAL: "critical", Topic.WARNINGS: "warning", Topic.NOTICES: "notice"}
 _NEED_NO_ACTION = (Alert.Kind.SURPLUS, Alert.Kind.FALLBACK, Alert.Kind.DRIFT)
 
 
@@ -28,6 +29,10 @@ def topic_of(alert: Alert) -> Topic:
         return Topic.NOTICES
     is_critical = alert.building_id is None or alert.kind == Alert.Kind.UNDER_DELIVERY
     return Topic.CRITICAL if is_critical else Topic.WARNINGS
+
+
+def severity_of(alert: Alert) -> str:
+    return SEVERITIES[topic_of(alert)]
 
 
 def default_topics(user: User) -> list[str]:

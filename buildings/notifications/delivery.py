@@ -23,11 +23,11 @@ def narrow_to_reader(message: Message) -> bool:
         return True
     if not user.is_active or message.kind in _ONLY_FOR_STAFF:
         return False
-    seen = set(buildings_on_record(user).values_list("pk", flat=True))
+    seen = set(buildings_on_record(user).values_list("site", flat=True))
     if message.kind == Message.Kind.STATEMENT:  # Its amount is a sum over them all.
-        return bool(facts["buildings"]) and all(each["id"] in seen for each in facts["buildings"])
+        return bool(facts["sites"]) and seen.issuperset(facts["sites"])
     for name in facts.keys() & {"calls", "alerts"}:
-        facts[name] = [each for each in facts[name] if each["building"] and each["building"]["id"] in seen]
+        facts[name] = [each for each in facts[name] if each["site"] in seen]
         return bool(facts[name])
     return True
 

@@ -46,8 +46,8 @@ def _news_of(event: Event, call: Call, last: ToldCall | None) -> Message.Kind | 
         return Message.Kind.CANCELLED
     if not call.takes_part:
         return None if call.state == Call.State.DECLINED else Message.Kind.RELEASED
-    was = last.start, last.end, last.called_at, kw_text(last.target_kw)
-    is_same = was == (event.start, event.end, call.called_at, kw_text(call.target_kw))
+    was = last.start, last.end, last.kind, last.asked_at, kw_text(last.target_kw)
+    is_same = was == (event.start, event.end, event.kind, call.asked_at, kw_text(call.target_kw))
     return None if is_same else Message.Kind.CHANGED
 
 
@@ -57,8 +57,9 @@ def _as_told(event: Event, call: Call, last: ToldCall | None) -> ToldCall:
         start=event.start,
         end=event.end,
         target_kw=call.target_kw,
-        called_at=call.called_at,
-        is_escalated=bool(last and last.is_escalated and last.called_at == call.called_at),
+        kind=event.kind,
+        asked_at=call.asked_at,
+        is_escalated=bool(last and last.is_escalated and last.asked_at == call.asked_at),
     )
 
 

@@ -26,7 +26,7 @@ def escalate(now: datetime) -> None:
     if minutes := settings.escalate_dispatch_minutes:
         unanswered = ToldCall.objects.filter(
             is_escalated=False,
-            called_at__lte=now - timedelta(minutes=minutes),
+            asked_at__lte=now - timedelta(minutes=minutes),
             end__gt=now,
             call__state=Call.State.CALLED,
         )

@@ -47,7 +47,7 @@ def letter_of(message: Message, *, with_answer_links: bool = False) -> Letter:
     elif "alerts" in message.facts:
         letter = _of_alerts(message.kind, message.facts["alerts"])
     elif message.kind == _Kind.STATEMENT:
-        letter = _of_statement(message.facts["statement"], is_share=bool(message.facts["buildings"]))
+        letter = _of_statement(message.facts["statement"], is_share=bool(message.facts["sites"]))
     elif message.kind == _Kind.TEST:
         letter = Letter(
             "A test from Flexdesk", "Messages reach you here.", [], paths.OWN, "Your notifications"
@@ -77,10 +77,10 @@ def _of_dispatch(message: Message, with_answer_links: bool) -> Letter:
     event, calls = message.facts["event"], message.facts["calls"]
     start, end = (datetime.fromisoformat(event[name]) for name in ("start", "end"))
     when = period_text(Event(start=start, end=end, timezone=event["timezone"]))
-    who = calls[0]["building"]["name"] if len(calls) == 1 else f"{len(calls):,} buildings"
+    who = calls[0]["building_name"] if len(calls) == 1 else f"{len(calls):,} buildings"
     kw = kw_text(sum(call["target_kw"] for call in calls))
     name = f"{'' if event['kind'] == Event.Kind.REGULAR else event['kind']} event {event['id']}".strip()
-    name = f"{name} of {event['programme']}"
+    name = f"{name} of {event['programme_name']}"
     if end <= message.queued_at:
         subject, lead = (
             f"Ended early: {who}, {when}",
@@ -106,7 +106,7 @@ def _of_dispatch(message: Message, with_answer_links: bool) -> Letter:
 
 
 def _call_item(message: Message, call: Facts, with_answer_link: bool) -> Item:
-    name, event = call["building"]["name"], message.facts["event"]
+    name, event = call["building_name"], message.facts["event"]
     if message.kind in (_Kind.RELEASED, _Kind.CANCELLED):
         return Item(name, call["reason"])
     due, end = (
@@ -120,7 +120,7 @@ def _call_item(message: Message, call: Facts, with_answer_link: bool) -> Item:
 
 
 def _awaits_answer(call: Facts) -> bool:
-    return bool(call["state"] == Call.State.CALLED)
+    return bool(call["status"] == Call.State.CALLED)
 
 
 def _of_alerts(kind: str, alerts: list[Facts]) -> Letter:
@@ -138,16 +138,16 @@ def _of_alerts(kind: str, alerts: list[Facts]) -> Letter:
 
 def _title(alert: Facts) -> str:
     label = Alert.Kind(alert["kind"]).label
-    return f"{label} at {alert['building']['name']}" if alert["building"] else str(label)
+    return f"{label} at {alert['building_name']}" if alert["site"] else str(label)
 
 
 def _of_statement(statement: Facts, *, is_share: bool) -> Letter:
-    month = f"{date.fromisoformat(statement['month'] + '-01'):%B %Y}"
-    noun = "corrected statement" if statement["is_correction"] else "statement"
+    month = f"{date.fromisoformat(statement['month']):%B %Y}"
+    noun = "corrected statement" if statement["correction"] else "statement"
     amount = f"{Decimal(statement['amount']):,f} {statement['currency']}"
     return Letter(
-        f"{noun.capitalize()} for {month}: {statement['programme']}",
-        f"The {noun} of {statement['programme']} for {month} is final.",
+        f"{noun.capitalize()} for {month}: {statement['programme_name']}",
+        f"The {noun} of {statement['programme_name']} for {month} is final.",
         [Item("Your share" if is_share else "The programme pays", amount)],
         paths.statement(statement["id"]),
         "Open the statement",

@@ -4,7 +4,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from buildings.alerts.models import Alert
-from buildings.events.models import Call
+from buildings.events.models import Call, Event
 from buildings.outbound.secrets import SecretField
 from buildings.portfolio.models import User
 
@@ -176,8 +176,9 @@ class ToldCall(models.Model):
     call = models.OneToOneField(Call, models.CASCADE, primary_key=True, related_name="+")
     start = models.DateTimeField()
     end = models.DateTimeField()
+    kind = models.CharField(max_length=20, default=Event.Kind.REGULAR)
     target_kw = models.FloatField()
-    called_at = models.DateTimeField(null=True)
+    asked_at = models.DateTimeField(null=True)
     is_escalated = models.BooleanField(default=False)
 
     def __str__(self) -> str:

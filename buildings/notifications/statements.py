@@ -9,7 +9,6 @@ from buildings.notifications import facts
 from buildings.notifications.audience import listeners
 from buildings.notifications.models import Message, Topic
 from buildings.notifications.outbox import insert_all, new_message
-from buildings.portfolio.models import Building
 from buildings.settlements.models import Line, Statement
 from forecasting.settlement.money import ZERO, rounded, total
 
@@ -23,24 +22,23 @@ def on_statement_finalised(statement: Statement, now: datetime, **_: Any) -> Non
         shares[building_id] += share
     finals = Statement.objects.filter(finalised_at__isnull=False, **statement.series)
     # With those of earlier versions, or an owner would not learn that their line had gone.
-    buildings = Building.objects.filter(
-        pk__in=Line.objects.filter(statement__in=finals).values("building")
-    ).in_bulk()
+    lines = Line.objects.filter(statement__in=finals, building__isnull=False).order_by()
+    sites = dict(lines.values_list("building", "building__site").distinct())
     about = {
         "id": statement.pk,
         "version": statement.version,
-        "programme": statement.programme.name,
-        "month": f"{statement.month:%Y-%m}",
+        **facts.of_programme(statement.programme),
+        "month": statement.month.isoformat(),
         "currency": statement.currency,
-        "is_correction": finals.count() > 1,
+        "correction": finals.count() > 1,
     }
     messages = []
-    for listener in listeners(Topic.STATEMENTS, buildings.keys()):
+    for listener in listeners(Topic.STATEMENTS, sites.keys()):
         own = sorted(listener.building_ids or [])
         amount = total(shares[pk] for pk in own) if own else whole
         told = {
             "statement": about | {"amount": f"{rounded(amount, statement.currency):f}"},
-            "buildings": [facts.of_building(buildings[pk]) for pk in own],
+            "sites": [sites[pk] for pk in own],
         }
         messages += [
             new_message(

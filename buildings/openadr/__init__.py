@@ -7,6 +7,6 @@ Each version has a module `client`, in `v2` or `v3`, with two functions:
   If it raises or returns, it is started again after a pause. The text of a `CallFailed` is shown.
 - `try_connection(connection, now)` returns a sentence on what it found, or raises `CallFailed`. It takes no event.
 
-Clients use `contact` (heard, failed, log, discovery), `receiving` (events in), `ReceivedEvent.opts_in`,
-`figures` (for reports) and `tls`. Pages use `connections`.
+Clients use `contact` (heard, failed, log, discovery), `receiving` and `following` (events in),
+`ReceivedEvent.opts_in`, `figures` (for reports) and `tls`. Pages use `connections`.
 """

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from buildings.alerts.episodes import Episode, reconcile
+from buildings.alerts.episodes import Episode, reconcile, reconcile_subjects
 from buildings.alerts.models import Alert
 from buildings.events.wording import minutes_text
 from buildings.openadr.models import Connection, ReceivedEvent
@@ -11,12 +11,11 @@ from buildings.openadr.models import Connection, ReceivedEvent
 def alert_on_silence(now: datetime) -> None:
     """It reads only the database, so it notices a dead relay too."""
     silent = {
-        f"connection {each.pk}": [_silence(each, now)]
+        f"connection {each.pk}": _silence(each, now)
         for each in Connection.objects.all()
         if each.status_at(now) == Connection.Status.SILENT
     }
-    for subject in silent.keys() | _open_subjects(Alert.Kind.SILENT_CONNECTION):
-        reconcile(None, Alert.Kind.SILENT_CONNECTION, silent.get(subject, []), now=now, subject=subject)
+    reconcile_subjects(Alert.Kind.SILENT_CONNECTION, silent, now)
 
 
 def alert_on_outcome(received: ReceivedEvent, now: datetime) -> None:
@@ -32,7 +31,8 @@ def alert_on_outcome(received: ReceivedEvent, now: datetime) -> None:
 
 def resolve_orphans(now: datetime) -> None:
     """Those of connections that are deleted or switched off."""
-    subjects = _open_subjects(Alert.Kind.REFUSED_EVENT)
+    alerts = Alert.objects.unresolved().filter(kind=Alert.Kind.REFUSED_EVENT)
+    subjects = set(alerts.values_list("subject", flat=True))
     live = ReceivedEvent.objects.filter(is_closed=False, connection__is_enabled=True)
     for subject in subjects - {f"received event {pk}" for pk in live.values_list("pk", flat=True)}:
         reconcile(None, Alert.Kind.REFUSED_EVENT, [], now=now, subject=subject)
@@ -46,10 +46,6 @@ def source_of(alert: Alert) -> Connection | ReceivedEvent | None:
     if alert.kind == Alert.Kind.REFUSED_EVENT:
         return ReceivedEvent.objects.filter(pk=int(key or 0)).first()
     return None
-
-
-def _open_subjects(kind: Alert.Kind) -> set[str]:
-    return set(Alert.objects.unresolved().filter(kind=kind).values_list("subject", flat=True))
 
 
 def _silence(connection: Connection, now: datetime) -> Episode:

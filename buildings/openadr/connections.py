@@ -60,8 +60,8 @@ def try_connection(connection: Connection, now: datetime) -> str:
     return found
 
 
-def mapping_changed(connection: Connection, now: datetime) -> None:
-    """Have its events looked at again now, and not only within the minute."""
+def request_following(connection: Connection, now: datetime) -> None:
+    """Have a worker bring our events in line with its events and mappings."""
     enqueue(FOLLOW, now=now, arguments={"connection": connection.pk})
 
 

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
-from django.db import OperationalError, transaction
+from django.db import InterfaceError, OperationalError, transaction
 
+from buildings.audit.log import Actor, acting
+from buildings.audit.models import Entry
 from buildings.openadr import alerts, asks, contact, ordering, pricing, timeline
 from buildings.openadr.incoming import Signal
 from buildings.openadr.mapping import Reach, reach_of
@@ -56,10 +58,11 @@ def follow(connection: Connection, now: datetime) -> None:
 
 
 def _try(claim: _Claim, claims: list[_Claim], now: datetime) -> tuple[str, str]:
+    server = Actor(Entry.Via.OPENADR, lambda: ("", claim.received.connection.name))
     try:
-        with transaction.atomic():
+        with transaction.atomic(), acting(server):
             return _act(claim, claims, now)
-    except OperationalError:  # The database's trouble is no reason to opt out.
+    except (OperationalError, InterfaceError, TimeoutError):  # Passing trouble is no reason to opt out.
         raise
     except Exception as error:
         logger.exception("Could not follow the received event %s", claim.received.pk)
@@ -96,9 +99,8 @@ def _act(claim: _Claim, claims: list[_Claim], now: datetime) -> tuple[str, str]:
     problems += _take_prices(claim, higher, now, is_all=not (reading.asks or reading.normal or problems))
     has_taken = bool(orders.taken or claim.prices)
     if problems:
-        return Outcome.PARTLY_TAKEN if has_taken else Outcome.REFUSED, " ".join(
-            list(dict.fromkeys(problems))[:3]
-        )
+        reason = " ".join(list(dict.fromkeys(problems))[:3])
+        return Outcome.PARTLY_TAKEN if has_taken else Outcome.REFUSED, reason
     if orders.is_declined and not orders.taken:
         return Outcome.DECLINED, "Staff cancelled our event."
     if _is_over(received, now) and received.outcome != Outcome.WAITING:

@@ -62,6 +62,10 @@ class IncomingEvent:
     def digest(self) -> str:
         return hashlib.sha256(replace(self, issued_at=None, original=None).to_json().encode()).hexdigest()
 
+    def cancelled(self) -> Self:
+        """It keeps its times, which say what is still to be reported."""
+        return replace(self, is_cancelled=True, fault="")
+
     def to_json(self) -> str:
         return json.dumps(asdict(self), default=_text)
 

@@ -20,6 +20,6 @@ def watch(job: Job, now: datetime) -> Save:
         alerts.alert_on_silence(now)
         alerts.resolve_orphans(now)
         for connection in Connection.objects.filter(is_enabled=True, received__is_closed=False).distinct():
-            connections.mapping_changed(connection, now)
+            connections.request_following(connection, now)
 
     return save

@@ -108,8 +108,10 @@ class Orders:
                 return lifecycle.amend_event(
                     event, replace(order, kind=kind), by=None, now=now, reason=reason
                 )
-            among = self.reach.building_ids
-            return lifecycle.create_event(programme, replace(order, kind=kind), by=None, now=now, among=among)
+            among, dispatch = self.reach.building_ids, self.reach.remote.calls_at_once
+            return lifecycle.create_event(
+                programme, replace(order, kind=kind), by=None, now=now, among=among, dispatch=dispatch
+            )
 
         return carry_out(order.kind) if has_begun else self._as_best_kind(carry_out)
 

@@ -1,32 +1,14 @@
 """Taking in what a server says of its events. None of it may be called inside `guarded`."""
 
-from dataclasses import replace
 from datetime import datetime
 
 from django.db import transaction
 
 from buildings.openadr import contact, timeline
-from buildings.openadr.following import follow, lock
+from buildings.openadr.following import lock
 from buildings.openadr.incoming import IncomingEvent
 from buildings.openadr.models import Connection, ReceivedEvent
 from buildings.outbound.failures import fit_to_show
-
-
-def receive(connection: Connection, incoming: IncomingEvent, now: datetime) -> ReceivedEvent:
-    """Store a new, changed or cancelled event, and act on it. A repeat changes nothing.
-
-    An event that cannot be taken raises no error: see the result's `opts_in` and `reason`.
-    """
-    if store(connection, incoming, now):
-        follow(connection, now)
-    return connection.received.get(key=contact.storable(incoming.id))
-
-
-def withdraw(received: ReceivedEvent, now: datetime) -> ReceivedEvent:
-    """The server no longer has it. One that is over stays as it was."""
-    if received.is_closed:
-        return received
-    return receive(received.connection, replace(received.incoming, is_cancelled=True, fault=""), now)
 
 
 def is_news(connection: Connection, incoming: IncomingEvent) -> bool:

@@ -7,14 +7,16 @@ from os import environ
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from requests.utils import DEFAULT_CA_BUNDLE_PATH
-
 from buildings.openadr.models import Connection
 from buildings.outbound.failures import CallFailed
 
 
 def context_of(connection: Connection) -> ssl.SSLContext:
     """Raise CallFailed if its certificates cannot be used."""
+    from requests.utils import (
+        DEFAULT_CA_BUNDLE_PATH,
+    )  # Every worker loads this module, and requests takes 6 MB.
+
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
     try:

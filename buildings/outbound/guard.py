@@ -22,9 +22,8 @@ from buildings.outbound.failures import AddressRefused, CallFailed
 
 class _Watch:
     def __init__(self) -> None:
-        self.refused: str | None = (
-            None  # Of the last try: a name may have one refused address and one that works.
-        )
+        # Of the last try: a name may have one refused address and one that works.
+        self.refused: str | None = None
         self.is_late = False
         self._sockets: list[socket.socket] = []
         self._lock = threading.Lock()

@@ -107,7 +107,7 @@ def _withdraw(received: ReceivedEvent, now: datetime) -> None:
     """A server drops an event at its own end, which a random start may have put before ours."""
     _, end = timeline.span_of(received.incoming, {})
     if end is None or end > now + _CLOCK_SLACK:
-        receiving.withdraw(received, now)
+        receiving.store(received.connection, received.incoming.cancelled(), now)
 
 
 def _said(received: ReceivedEvent) -> str:

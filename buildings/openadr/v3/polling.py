@@ -2,7 +2,6 @@
 
 import logging
 from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime, timedelta
 from urllib.parse import quote
 
@@ -101,8 +100,8 @@ class Poller:
             incoming = reading.read(
                 event, ven_name=self.connection.ven_name, units=units, arrived_at=arrived_at
             )
-            if incoming.is_cancelled and before:  # Its old times say what is still to be reported.
-                incoming = replace(before.incoming, is_cancelled=True, fault="")
+            if incoming.is_cancelled and before:
+                incoming = before.incoming.cancelled()
             self._store(incoming, now)
         except OperationalError:
             raise
@@ -121,7 +120,7 @@ class Poller:
                 event = self.api.call("GET", f"/events/{quote(received.key, safe='')}")
             except Refused as refusal:
                 if refusal.status in (404, 410):
-                    self._store(replace(received.incoming, is_cancelled=True, fault=""), now)
+                    self._store(received.incoming.cancelled(), now)
             else:
                 if isinstance(event, dict) and event.get("id") == received.incoming.id:
                     self._take(event, now)
@@ -130,4 +129,4 @@ class Poller:
         if receiving.is_news(self.connection, incoming):
             with transaction.atomic():
                 receiving.store(self.connection, incoming, now)
-                connections.mapping_changed(self.connection, now)
+                connections.request_following(self.connection, now)

@@ -69,7 +69,9 @@ def _values_of(field: str) -> list[str]:
 
 
 def _who(entry: Entry) -> str:
-    nobody = "The shell" if entry.via == Entry.Via.COMMAND else "A visitor"
+    nobody = {Entry.Via.COMMAND.value: "The shell", Entry.Via.OPENADR.value: "OpenADR"}.get(
+        entry.via, "A visitor"
+    )
     return cells.with_detail(
         entry.username or nobody, " · ".join(filter(None, [entry.source, entry.address]))
     )

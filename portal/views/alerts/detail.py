@@ -4,7 +4,6 @@ from datetime import date, timedelta
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
-from django.db.models import F, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -13,7 +12,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from buildings.alerts import actions
 from buildings.alerts.models import Alert
-from buildings.events.models import Call, Event
+from buildings.events.alerts import event_id_of
+from buildings.events.models import Event
 from buildings.events.visibility import visible_events
 from buildings.forecasts.reports import scores_up_to
 from buildings.metering.models import Meter
@@ -111,12 +111,11 @@ def _error_charts(alert: Alert, last_day: date) -> list[tuple[Meter, Figure]]:
 
 
 def _event_of(alert: Alert, request: HttpRequest) -> Event | None:
-    events = visible_events(request.user).filter(cancelled_at=None, end__gt=alert.opened_at).order_by("start")
-    if alert.kind == Alert.Kind.UNCOVERED:
-        return events.filter(Q(calls__state=Call.State.PROPOSED) | Q(firm_kw__lt=F("target_kw"))).first()
-    if alert.building:
-        events = events.filter(calls__building=alert.building)
-    return events.first() if alert.kind == Alert.Kind.UNDER_DELIVERY else None
+    events = visible_events(request.user)
+    if alert.building and alert.kind == Alert.Kind.UNDER_DELIVERY:
+        later = events.filter(cancelled_at=None, end__gt=alert.opened_at, calls__building=alert.building)
+        return later.order_by("start").first()
+    return events.filter(pk=pk).first() if (pk := event_id_of(alert)) else None
 
 
 def _source_url(alert: Alert, request: HttpRequest) -> str:

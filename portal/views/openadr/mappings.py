@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 
-from buildings.openadr.connections import mapping_changed
+from buildings.openadr.connections import request_following
 from buildings.openadr.models import Connection, RemoteProgramme, RemoteTarget
 from portal.forms.mappings import RemoteProgrammeForm, RemoteTargetForm
 from portal.ui.guards import admin_only
@@ -59,7 +59,7 @@ def _edit(request: HttpRequest, form: ModelForm, noun: str) -> HttpResponse:
     if form.is_valid():
         with transaction.atomic():
             form.save()
-            mapping_changed(connection, timezone.now())
+            request_following(connection, timezone.now())
         return done(
             request, f"Saved {remote}. Open events follow in a moment.", "admin-connection", connection.pk
         )
@@ -80,5 +80,5 @@ def _remove(request: HttpRequest, remote: RemoteProgramme | RemoteTarget, noun: 
         return removal_question(request, f"Remove {remote}?", intro, submit="Remove", back=back)
     with transaction.atomic():
         remote.delete()
-        mapping_changed(remote.connection, timezone.now())
+        request_following(remote.connection, timezone.now())
     return done(request, f"Removed {remote}.", "admin-connection", remote.connection_id)

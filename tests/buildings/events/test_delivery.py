@@ -92,3 +92,17 @@ def test_recording_an_event_afterwards_takes_back_its_false_alert():
 
     assert open_alerts(now) == set()
     assert delivery_of(event, event.calls.get()).mean_kw == pytest.approx(150, abs=4)
+
+
+def test_each_event_has_its_own_alert():
+    make_offices(1)
+    first = new_event()
+    alert_on_events(NOW)
+    second = new_event(START + 3 * HOUR)
+
+    def alerted(now):
+        alert_on_events(now)
+        return sorted(alert.summary.split(",")[0] for alert in Alert.objects.unresolved())
+
+    assert alerted(NOW + HOUR) == sorted([str(first), str(second)])
+    assert alerted(first.end) == [str(second)]

@@ -187,3 +187,24 @@ def test_a_past_event_is_recorded_for_those_who_took_part_and_can_be_withdrawn()
         new_event(START - DAY, buildings=[office], programme=Programme.objects.create(name="Other"))
     cancel_event(event, by=None, now=NOW)
     assert exclusions(office) == []
+
+
+@pytest.mark.parametrize(
+    ("change", "minutes_ahead", "is_a_new_call"),
+    [
+        ({"end": START + 3 * HOUR}, 5, False),
+        ({"target_kw": 45}, 60, False),
+        ({"target_kw": 45}, 5, True),
+        ({"start": START + 30 * MINUTE}, 60, True),
+    ],
+)
+def test_asking_again_gives_new_time_to_ramp_only_where_it_is_needed(change, minutes_ahead, is_a_new_call):
+    make_offices(1)
+    set_terms(ramp_minutes=15)
+    event, now = called_event(target_kw=40), START - minutes_ahead * MINUTE
+    answer(event.calls.get(), accepts=True, by=None, now=NOW)
+
+    call = amended(event, now, **change).calls.get()
+
+    assert (call.state, call.called_at) == ("called", now if is_a_new_call else NOW)
+    assert (call.due_at > call.event.start) == (is_a_new_call and minutes_ahead < 15)

@@ -41,7 +41,7 @@ def test_a_repeat_has_the_same_id_and_body_and_a_fresh_signature(receiver, mailb
         channel.signing_key.reveal(), key, seconds, second.body
     )
     assert (payload["type"], payload["url"]) == ("dispatch.called", f"{SITE}/events/{event.pk}/")
-    assert [(call["building"]["name"], call["target_kw"]) for call in payload["data"]["calls"]] == [
+    assert [(call["building_name"], call["target_kw"]) for call in payload["data"]["calls"]] == [
         (mill.name, 40)
     ]
     assert b"/answer/" not in second.body

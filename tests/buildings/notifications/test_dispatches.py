@@ -8,6 +8,7 @@ from buildings.events.calls import add_buildings, answer, release, send_calls
 from buildings.events.lifecycle import Order, amend_event, cancel_event, end_now
 from buildings.events.models import Call
 from buildings.notifications.dispatches import on_event_changed
+from buildings.notifications.escalation import escalate
 from buildings.notifications.models import Channel, MailChoice, Message
 from buildings.portfolio.models import Building, Programme, User
 from tests.buildings.events.portfolio import START, called_event, make_offices, new_event
@@ -29,7 +30,7 @@ def news():
     """Empty the outbox, and return who was told what, and of which offices."""
     messages = Message.objects.filter(kind__startswith="dispatch.")
     told = [
-        (each.user.username, each.kind[9:], "".join(c["building"]["site"][-1] for c in each.facts["calls"]))
+        (each.user.username, each.kind[9:], "".join(c["site"][-1] for c in each.facts["calls"]))
         for each in messages
     ]
     messages.delete()
@@ -62,7 +63,7 @@ def test_a_change_a_release_and_a_cancellation_each_reach_those_they_touch(offic
     event = called_event()
     news()
 
-    event = amend(event, note="Only for staff")
+    event = amend(event, note="A hot day")
     assert news() == []
     event = amend(event, end=event.end + HOUR)
     assert news() == [("a", "changed", "a"), ("b", "changed", "b")]
@@ -132,3 +133,23 @@ def test_the_queries_do_not_grow_with_the_buildings():
 
     assert query_count(2) == query_count(300)
     assert Message.objects.count() == 302
+
+
+def test_a_change_of_kind_is_told_since_it_brings_penalties(offices):
+    event = called_event(kind="voluntary")
+    news()
+
+    amend(event, kind="regular")
+
+    assert news() == [("a", "changed", "a"), ("b", "changed", "b")]
+
+
+def test_a_call_that_is_asked_again_has_the_whole_time_to_answer(offices, admin):
+    event, now = called_event(), NOW + HOUR
+    amend(event, now, end=event.end + HOUR)
+    escalations = Message.objects.filter(kind=Message.Kind.UNANSWERED)
+
+    escalate(now + HOUR / 6)
+    assert not escalations.exists()
+    escalate(now + HOUR / 4)
+    assert escalations.count() == 1

@@ -165,7 +165,7 @@ def test_what_a_person_may_no_longer_see_is_not_sent(receiver, mill, miller):
     send_due(NOW + MINUTE)
 
     (request,) = receiver.received
-    assert [call["building"]["site"] for call in request.json()["data"]["calls"]] == ["mill"]
+    assert [call["site"] for call in request.json()["data"]["calls"]] == ["mill"]
     assert Message.objects.get(kind="alert.opened").state == "withdrawn"
 
 

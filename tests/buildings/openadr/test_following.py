@@ -1,19 +1,21 @@
 """What comes of an incoming event, whichever version brought it."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from buildings.alerts.models import Alert
-from buildings.events import calls, lifecycle
+from buildings.audit.models import Entry
+from buildings.events import calls, candidates, lifecycle
 from buildings.events.models import Event
 from buildings.jobs.queue import enqueue
 from buildings.nominations.lookups import nominated_kw
 from buildings.openadr import asks, figures
 from buildings.openadr.following import follow
 from buildings.openadr.incoming import IncomingEvent, Interval, Payload, Signal
-from buildings.openadr.receiving import receive, withdraw
+from buildings.openadr.receiving import store
 from buildings.portfolio.models import Programme
 from buildings.tariffs.models import Tariff
 from buildings.tariffs.prices import prices_per_kwh
@@ -35,6 +37,16 @@ def connection(offices):
     connection = connect("http://127.0.0.1/never-called")
     connection.programmes.create(key="p1", programme=Programme.default(), full_kw=80)
     return connection
+
+
+def receive(connection, incoming, now):
+    store(connection, incoming, now)
+    follow(connection, now)
+    return connection.received.get(key=incoming.id)
+
+
+def withdraw(received, now):
+    return receive(received.connection, received.incoming.cancelled(), now)
 
 
 def hourly(*values, signal=Signal.LEVEL, start=START, key="e1", unit="", **fields):
@@ -277,3 +289,40 @@ def test_an_unreadable_change_leaves_our_event_and_our_answer_standing(connectio
     receive(connection, hourly(1), NOW)
     assert receive(connection, hourly(fault="It is torn."), NOW).opts_in
     assert (ours(), open_alerts()) == ([(0, 1, 80)], ["It cannot be read. It is torn."])
+
+
+def test_a_job_that_runs_out_of_time_opts_out_of_nothing(connection, monkeypatch):
+    monkeypatch.setattr(asks, "read", Mock(side_effect=TimeoutError))
+
+    with pytest.raises(TimeoutError):
+        receive(connection, hourly(1), NOW)
+
+    assert connection.received.get().outcome == "waiting"
+
+
+def test_a_new_event_weighs_its_buildings_once(connection, monkeypatch):
+    monkeypatch.setattr(candidates, "supplies_of", weigh := Mock(wraps=candidates.supplies_of))
+
+    event = receive(connection, hourly(1), NOW).events.get()
+
+    assert (set(states(event).values()), weigh.call_count) == ({"called"}, 1)
+
+
+def test_what_a_server_changes_is_audited_and_a_repeat_is_not(connection, offices):
+    save_tariff(offices[0], tariff := Tariff(name="Dynamic", currency="GBP"), [], now=NOW)
+    connection.programmes.update(tariff=tariff)
+    received = receive(connection, hourly(1), NOW)
+    receive(connection, hourly(0.5, signal=Signal.PRICE, key="prices"), NOW)
+    count = Entry.objects.count()
+    follow(connection, NOW + MINUTE)
+    assert Entry.objects.count() == count
+
+    withdraw(received, NOW + MINUTE)
+
+    assert set(Entry.objects.values_list("via", "source")) == {("openadr", connection.name)}
+    assert set(Entry.objects.values_list("kind", "action")) == {
+        ("event", "added"),
+        ("event", "changed"),
+        ("prices", "added"),
+    }
+    assert "The buyer cancelled it." in str(Entry.objects.first().changes)

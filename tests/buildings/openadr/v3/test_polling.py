@@ -156,7 +156,7 @@ def test_targets_are_discovered_and_only_their_buildings_are_called(offices, des
     desk.poll()
     assert desk.received().reason.startswith("None of its targets is mapped")
     desk.connection.targets.get(key="north" if is_3_1 else "GROUP:north").buildings.add(offices[2])
-    connections.mapping_changed(desk.connection, NOW)
+    connections.request_following(desk.connection, NOW)
     desk.poll()
     assert states(Event.objects.get()) == {"office-c": "called"}
 

@@ -130,7 +130,7 @@ def test_a_report_arrives_once_whatever_happens_to_its_sending(asked_ahead, mish
 @pytest.mark.parametrize("server", ["3.0"], indirect=True)
 def test_opting_follows_our_answer_in_one_report(offices, desk):
     def state():
-        connections.mapping_changed(desk.connection, NOW)
+        connections.request_following(desk.connection, NOW)
         desk.poll()
         desk.poll()
         return values(desk.server, "OPERATING_STATE")["AGGREGATED_REPORT"]

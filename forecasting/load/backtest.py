@@ -65,8 +65,13 @@ class Rows:
 class SiteBacktest:
     rows: Rows
     past_errors_kw: NDArray[np.float32]  # As in LoadForecast, with a column for each row.
-    accuracy: Accuracy
+    actual_kw: Floats
+    persistence_kw: Floats
     fallbacks: Counter[FallbackReason]  # Origins, by reason.
+
+    @property
+    def accuracy(self) -> Accuracy:
+        return accuracy(self.actual_kw, self.rows.kw, self.rows.p10_kw, self.rows.p90_kw, self.persistence_kw)
 
 
 def last_quarter(start: datetime, end: datetime, timezone: str, minutes: int) -> tuple[date, date]:
@@ -124,11 +129,11 @@ def replay(forecaster: AnyForecaster, history: History, plan: Plan, first: date,
         np.concatenate([forecast.p90_kw for forecast in forecasts]),
         np.repeat([forecast.model for forecast in forecasts], counts),
     )
-    actual_kw = _actual_kw(history, [forecast.grid for forecast in forecasts])
     return SiteBacktest(
         rows,
         np.concatenate([forecast.past_errors_kw for forecast in forecasts], axis=1, dtype=np.float32),
-        accuracy(actual_kw, rows.kw, rows.p10_kw, rows.p90_kw, np.concatenate(persistence_kw)),
+        _actual_kw(history, [forecast.grid for forecast in forecasts]),
+        np.concatenate(persistence_kw),
         Counter(forecast.fallback.reason for forecast in forecasts if forecast.fallback),
     )
 

@@ -1,7 +1,7 @@
 """An events file: `start,end`, and perhaps `site`."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -9,9 +9,8 @@ from buildings.metering.formats.folder import Site
 from buildings.metering.formats.listing import Table, read_table
 from buildings.metering.formats.report import quoted
 from buildings.metering.limits import EARLIEST, LATEST
+from forecasting.baselines.answers import LONGEST_EVENT
 from forecasting.series.grid import Period
-
-LONGEST_EVENT = timedelta(hours=24)
 
 
 def read_events(path: Path, sites: Sequence[Site]) -> dict[str, list[Period]]:

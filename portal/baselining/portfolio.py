@@ -10,10 +10,9 @@ from buildings.errors import InputError
 from buildings.metering.formats.folder import Site, read_sites
 from buildings.metering.formats.site_file import read_site_file
 from buildings.metering.formats.writing import iso_stamps
-from forecasting.baselines.case import Case
+from forecasting.baselines.answers import Answer
 from forecasting.baselines.methods import METHODS
 from forecasting.baselines.record import WEATHER, Record
-from forecasting.baselines.result import NoBaseline
 from forecasting.baselines.same_day import SameDay
 from forecasting.series.grid import Period, to_minute
 from forecasting.series.intervals import IntervalSeries
@@ -56,20 +55,13 @@ def record_of(site: Site, events: list[Period]) -> Record:
 
 
 def _rows(site: Site, record: Record, event: Period, method: str, report: Report) -> Iterator[list[str]]:
-    case = Case.of(record, event)
-    (start,) = iso_stamps(np.array([to_minute(event[0])]), site.timezone)
-    kw, band_kw = np.full(case.grid.count, np.nan), (np.nan, np.nan)
-    try:
-        baseline = METHODS[method](case)
-        kw, band_kw, warnings = baseline.kw, baseline.mean_band_kw or band_kw, baseline.warnings
-    except NoBaseline as reason:
-        warnings = (f"There is no baseline. {reason}",)
-    for warning in warnings:
+    answer = Answer.of(record, event, METHODS[method])
+    (start,) = iso_stamps(np.array([to_minute(answer.start)]), site.timezone)
+    for warning in answer.warnings:
         report(f"Warning: {site.site}, event at {start}: {warning}")
-    stamps, actual_kw = (
-        iso_stamps(case.grid.start_minutes, site.timezone),
-        record.load_kw.mean_over(case.grid),
+    stamps, band = (
+        iso_stamps(answer.grid.start_minutes, site.timezone),
+        numbers(np.array(answer.mean_band_kw)),
     )
-    band = numbers(np.array(band_kw))
-    for cells in zip(stamps, numbers(kw), numbers(actual_kw), strict=True):
+    for cells in zip(stamps, numbers(answer.kw), numbers(answer.actual_kw), strict=True):
         yield [site.site, start, *cells, method, *band]

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from celery import current_app
+from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 
@@ -19,9 +20,13 @@ logger = logging.getLogger(__name__)
 
 RUN_TASK = "flexdesk.run_job"
 MAX_ATTEMPTS = 3
-ANNOUNCE_AGAIN_AFTER = timedelta(minutes=1)
 KEEP_DONE_FOR = timedelta(days=1)
 MOST_IN_LINE = 4  # Held jobs are announced while fewer than this of their kind wait for a worker.
+
+
+def patience() -> timedelta:
+    """How long a job goes unclaimed before its message is taken to be lost."""
+    return timedelta(seconds=min(2 * settings.JOB_LEASE_SECONDS, 60))
 
 
 def enqueue(
@@ -43,7 +48,7 @@ def enqueue(
         "building": building,
         "arguments": arguments,
         "created_at": now,
-        "due_at": now + ANNOUNCE_AGAIN_AFTER,
+        "due_at": now + patience(),
     }
     same: dict[str, Any] = {"for_period": True} if period else {"attempt": 0}
     with transaction.atomic():
@@ -118,9 +123,7 @@ def announce_held(kind: str, now: datetime, most_in_line: int = MOST_IN_LINE) ->
 
 
 def _unhold(jobs: list[Job], now: datetime) -> None:
-    Job.objects.filter(pk__in=[job.pk for job in jobs]).update(
-        is_held=False, due_at=now + ANNOUNCE_AGAIN_AFTER
-    )
+    Job.objects.filter(pk__in=[job.pk for job in jobs]).update(is_held=False, due_at=now + patience())
 
 
 def _key(kind: str, building_id: int | None, arguments: Mapping[str, object], period: datetime | None) -> str:
@@ -173,7 +176,7 @@ def _put_off_unclaimed(now: datetime) -> list[Job]:
     by_wait = defaultdict(list)
     for job in jobs:
         # Waiting longer each time keeps a backlog from flooding the broker with repeats.
-        wait = min(max(ANNOUNCE_AGAIN_AFTER, (now - job.created_at) / 2), 10 * ANNOUNCE_AGAIN_AFTER)
+        wait = min(max(patience(), (now - job.created_at) / 2), 10 * patience())
         by_wait[wait].append(job.pk)
     for wait, pks in by_wait.items():
         Job.objects.filter(pk__in=pks).update(due_at=now + wait)

@@ -13,12 +13,11 @@ from django.db.models import F, QuerySet
 from buildings.errors import DISK_FULL, is_disk_full
 from buildings.jobs.kinds import job_kinds
 from buildings.jobs.models import Job
-from buildings.jobs.queue import MAX_ATTEMPTS, announce_held
+from buildings.jobs.queue import MAX_ATTEMPTS, announce_held, patience
 
 logger = logging.getLogger(__name__)
 
 Clock = Callable[[], datetime]
-RETRY_AFTER = timedelta(seconds=15)
 RETRY_FULL_DISK_AFTER = timedelta(minutes=5)
 
 
@@ -66,7 +65,9 @@ def _give_back(job: Job, error: str, now: datetime) -> None:
     if job.attempt >= MAX_ATTEMPTS:
         _still_ours(job).update(state=Job.State.FAILED, error=error, finished_at=now)
     else:
-        _still_ours(job).update(state=Job.State.QUEUED, error=error, due_at=now + job.attempt * RETRY_AFTER)
+        _still_ours(job).update(
+            state=Job.State.QUEUED, error=error, due_at=now + job.attempt * patience() / 4
+        )
 
 
 @contextmanager

@@ -87,6 +87,20 @@ def test_nothing_is_lost_while_the_broker_is_down(take_messages, caplog):
     assert take_messages() == [job.pk]
 
 
+@pytest.mark.parametrize(("lease_seconds", "wait_seconds"), [(3, 6), (30, 60), (600, 60)])
+def test_a_lost_message_is_sent_again_after_two_leases_or_a_minute(
+    take_messages, settings, lease_seconds, wait_seconds
+):
+    settings.JOB_LEASE_SECONDS = lease_seconds
+    job = enqueue("chore", now=NOW)
+    take_messages()
+
+    sweep(NOW + timedelta(seconds=wait_seconds - 1))
+    assert take_messages() == []
+    sweep(NOW + timedelta(seconds=wait_seconds))
+    assert take_messages() == [job.pk]
+
+
 def test_a_backlog_is_announced_again_ever_more_rarely(take_messages):
     enqueue("chore", now=NOW)
 

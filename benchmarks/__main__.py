@@ -8,6 +8,7 @@ from benchmarks.appliances import suite as appliances
 from benchmarks.baselines import suite as baselines
 from benchmarks.dispatch import suite as dispatch
 from benchmarks.errors import BenchmarkError
+from benchmarks.faults import suite as faults
 from benchmarks.figures import figures_json, figures_table
 from benchmarks.forecast import suite as forecast
 from benchmarks.importing import suite as importing
@@ -23,6 +24,7 @@ BENCHMARKS = {
     "appliances": appliances,
     "dispatch": dispatch,
     "scale": scale,
+    "faults": faults,
 }
 
 

@@ -41,9 +41,9 @@ def build_portfolio(count: int, now: datetime, *, days: int = 35, originals: int
         Job.objects.all().delete()
 
 
-def copy_building(original: Building, numbers: Sequence[int]) -> list[Building]:
-    """Each copy is from half to twice the original's size, by its number."""
-    sizes = [2 ** np.random.default_rng(number).uniform(-1, 1) for number in numbers]
+def copy_building(original: Building, numbers: Sequence[int], *, spread: float = 2) -> list[Building]:
+    """Each copy is up to `spread` times smaller or larger than the original, by its number."""
+    sizes = [spread ** np.random.default_rng(number).uniform(-1, 1) for number in numbers]
     buildings = Building.objects.bulk_create(_like(original, **names_of(number)) for number in numbers)
     for meter in original.meters.filter(kind=Meter.Kind.TOTAL):
         blocks = list(meter.blocks.order_by("pk"))

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Thread
@@ -25,7 +25,7 @@ Found = TypeVar("Found")
 PATIENCE_SECONDS = 600
 
 
-def set_up_django(home: Path, database_url: str, broker_url: str = "") -> None:
+def set_up_django(home: Path, database_url: str, broker_url: str = "", **variables: str) -> None:
     """Keep this process and its children away from the user's own installation."""
     for name in [name for name in os.environ if name.startswith(("FLEXDESK_", "CELERY_"))]:
         del os.environ[name]
@@ -35,6 +35,7 @@ def set_up_django(home: Path, database_url: str, broker_url: str = "") -> None:
         FLEXDESK_ALLOWED_NETWORKS="127.0.0.1",
         DATABASE_URL=database_url,
         CELERY_BROKER_URL=broker_url,
+        **variables,
     )
     django.setup()
 
@@ -46,6 +47,22 @@ def wait_for(find: Callable[[], Found | None], what: str) -> Found:
             raise BenchmarkError(f"Waited {PATIENCE_SECONDS} s in vain for {what}.")
         time.sleep(0.1)
     return found
+
+
+def kill_family(parent: psutil.Process) -> None:
+    """Send SIGKILL to a process and all below it, and wait until none runs. The caller reaps its own."""
+    parent.suspend()  # Or it might start another child, or see one die.
+    family = [*parent.children(recursive=True), parent]
+    for process in family:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    wait_for(lambda: not any(map(is_alive, family)), "killed processes to end")
+
+
+def is_alive(process: psutil.Process) -> bool:
+    with suppress(psutil.NoSuchProcess):
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    return False
 
 
 @dataclass(frozen=True)

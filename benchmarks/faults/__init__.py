@@ -1,0 +1,1 @@
+"""Killing every part of a working site, and checking what is left."""

@@ -3,13 +3,11 @@
 import os
 import sys
 
-from django.conf import settings
-from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from portal.overview import complaint_about, overview, version
 
-from portal.overview import overview
-
-INTERRUPTED = 130  # The shell's status for Ctrl-C.
+# The shell's statuses for Ctrl-C, and for a reader such as `head` that has had enough.
+INTERRUPTED, UNREAD = 130, 141
+_HELP = ("help", "-h", "--help")
 
 
 def limit_threads() -> None:
@@ -19,17 +17,37 @@ def limit_threads() -> None:
 
 
 def main() -> None:
-    limit_threads()
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    if sys.argv[1:2] == ["demo"]:
-        os.environ["FLEXDESK_DEMO"] = "1"  # The settings choose the home, so they must know first.
     try:
-        settings.INSTALLED_APPS  # noqa: B018  Left to itself, Django hides why its settings did not load.
-        if sys.argv[1:] in ([], ["-h"], ["--help"]):
-            print(overview())
-        else:
-            execute_from_command_line(["flexdesk", *sys.argv[1:]])
-    except ImproperlyConfigured as error:
-        sys.exit(f"Cannot start: {error}")
+        match sys.argv[1:]:
+            case [] | ["help" | "-h" | "--help"] | ["help", "help" | "-h" | "--help"]:
+                print(overview())
+            case ["version" | "--version", *_]:
+                print(version())
+            case [first, name, *_] if first in _HELP and not name.startswith("-"):
+                _run([name, "--help"])
+            case arguments:
+                _run(arguments)
+        sys.stdout.flush()
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again as it exits.
+        sys.exit(UNREAD)
+
+
+def _run(arguments: list[str]) -> None:
+    import django
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line, get_commands
+
+    limit_threads()
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    if (name := arguments[0]) == "demo":
+        os.environ["FLEXDESK_DEMO"] = "1"  # The settings choose the home, so they must know first.
+    try:
+        django.setup()  # Left to itself, Django hides why its settings did not load.
+        if name not in ("help", *get_commands()):
+            sys.exit(complaint_about(name, get_commands()))
+        execute_from_command_line(["flexdesk", *arguments])
+    except ImproperlyConfigured as error:
+        sys.exit(f"Cannot start: {error}")

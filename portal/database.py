@@ -1,13 +1,15 @@
 """Making the home and the database ready for a command."""
 
+import fcntl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
-from filelock import FileLock, Timeout
+from filelock import FileLock
 
 from buildings.errors import InputError, is_disk_full
 from portal.home import make_home
@@ -46,6 +48,9 @@ def preparing() -> Iterator[None]:
     """Two commands may meet a new home together, so they take turns."""
     prepare_home()
     with FileLock(settings.HOME / "migrate.lock"), explaining_database_errors():
+        if connection.vendor == "sqlite":
+            with suppress(OSError):  # SQLite would let anyone read a new file, and the sessions in it.
+                Path(connection.settings_dict["NAME"]).touch(0o600, exist_ok=False)
         yield
 
 
@@ -77,17 +82,17 @@ def schema_locked() -> Iterator[None]:
 
 
 @contextmanager
-def home_claimed() -> Iterator[None]:
-    """For `serve`, and for what must not happen while it runs."""
+def home_claimed() -> Iterator[int]:
+    """For `serve`, and for what must not happen while it runs. The claim lasts while its descriptor is open."""
     prepare_home()
-    try:
-        lock = FileLock(settings.HOME / "serve.lock").acquire(blocking=False)
-    except Timeout:
-        raise InputError(
-            f"Flexdesk is already running in {settings.HOME}. Stop it, or set another FLEXDESK_HOME."
-        ) from None
-    with lock:
-        yield
+    with (settings.HOME / "serve.lock").open("a") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"Flexdesk is already running in {settings.HOME}. Stop it, or set another FLEXDESK_HOME."
+            ) from None
+        yield lock.fileno()
 
 
 def _is_behind() -> bool:

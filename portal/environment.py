@@ -29,10 +29,13 @@ def positive_count(variable: str, default: int) -> int:
     return int(text)
 
 
+def listed(variable: str) -> list[str]:
+    return [entry.strip() for entry in os.environ.get(variable, "").split(",") if entry.strip()]
+
+
 def networks(variable: str) -> list[IPv4Network | IPv6Network]:
-    entries = [entry.strip() for entry in os.environ.get(variable, "").split(",")]
     try:
-        return [ip_network(entry) for entry in entries if entry]
+        return [ip_network(entry) for entry in listed(variable)]
     except ValueError as error:
         raise ImproperlyConfigured(
             f"{variable} must list addresses or networks, like 127.0.0.1,10.1.0.0/16: {error}."

@@ -7,6 +7,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from django.core.exceptions import ImproperlyConfigured
+
 _REAL_INSTALLATION = ("DATABASE_URL", "FLEXDESK_SECRET_KEY", "FLEXDESK_HOSTS", "FLEXDESK_PROXIES", "CELERY_")
 
 
@@ -21,8 +23,16 @@ def forget_real_installation() -> None:
             del os.environ[name]
 
 
+def path_in(variable: str, default: str = "") -> Path:
+    named = os.environ.get(variable) or default
+    try:
+        return Path(named).expanduser().resolve()
+    except (RuntimeError, OSError) as error:  # An unknown ~user, or a loop of links.
+        raise ImproperlyConfigured(f"{variable} must name a folder, not {named!r}: {error}") from None
+
+
 def home_path() -> Path:
-    home = Path(os.environ.get("FLEXDESK_HOME") or "~/.flexdesk").expanduser().resolve()
+    home = path_in("FLEXDESK_HOME", "~/.flexdesk")
     return home / "demo" if is_demo() else home
 
 
@@ -35,11 +45,20 @@ def secret_key(home: Path) -> str:
     """Return the installation's key, made on first use."""
     path = home / "secret_key"
     if not path.exists():
-        make_home(home)
-        with tempfile.TemporaryDirectory(dir=home) as scratch:
-            draft = Path(scratch, "key")
-            draft.touch(mode=0o600)
-            draft.write_text(secrets.token_urlsafe(50))
-            with suppress(FileExistsError):  # A link appears whole, and only one process can make it.
-                os.link(draft, path)
-    return path.read_text().strip()
+        offer_secret_key(home, secrets.token_urlsafe(50))
+    if not (key := path.read_text(errors="replace").strip()):
+        raise ImproperlyConfigured(
+            f"{path} is empty. Put the key back, or delete the file to have a new one made."
+        )
+    return key
+
+
+def offer_secret_key(home: Path, key: str) -> None:
+    """A home that has a key keeps it."""
+    make_home(home)
+    with tempfile.NamedTemporaryFile("w", dir=home) as draft:  # Only its owner may read it.
+        draft.write(key)
+        draft.flush()
+        os.fsync(draft.fileno())
+        with suppress(FileExistsError):  # A link appears whole, and only one process can make it.
+            os.link(draft.name, home / "secret_key")

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from buildings.errors import InputError
 from buildings.jobs.loops import repeat
-from portal.home import is_demo
+from portal.home import is_demo, path_in
 
 VARIABLE = "FLEXDESK_INBOX"
 CHECK = "check inbox"
@@ -18,8 +18,7 @@ _ASK_EVERY_SECONDS = 20
 
 def inbox_path() -> Path | None:
     """The demo must not take a real installation's files."""
-    named = os.environ.get(VARIABLE)
-    return Path(named).expanduser().resolve() if named and not is_demo() else None
+    return path_in(VARIABLE) if os.environ.get(VARIABLE) and not is_demo() else None
 
 
 def settle_inbox() -> Path | None:

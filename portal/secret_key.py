@@ -8,6 +8,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.db import DatabaseError, connection
 from django.utils.crypto import salted_hmac
 
+from portal.home import offer_secret_key
 from portal.home import secret_key as key_in_home
 
 VARIABLE = "FLEXDESK_SECRET_KEY"
@@ -53,16 +54,16 @@ def recover_key() -> bool:
     """After a restore, return whether the data's key is at hand. A new home gets one that came with it."""
     from portal.models import InstallationKey
 
-    record, path = InstallationKey.objects.first(), settings.HOME / "secret_key"
-    if record is None:
+    if (record := InstallationKey.objects.first()) is None:
         return True
     if record.key and not os.environ.get(VARIABLE):
         if _is_shared():
             return True
-        if not path.exists():
-            path.touch(mode=0o600)
-            path.write_text(record.key)
-    return _fingerprint(_own_key()) == record.fingerprint
+        offer_secret_key(settings.HOME, record.key)
+    is_at_hand = _fingerprint(_own_key()) == record.fingerprint
+    if is_at_hand and not _is_shared():
+        adopt_own_key()  # It leaves the database, so that no later backup gives it away.
+    return is_at_hand
 
 
 def would_leave_others_behind() -> bool:

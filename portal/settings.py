@@ -1,16 +1,15 @@
 """Settings. What an installation may change comes from the environment; see docs/running.md."""
 
+import os
 from pathlib import Path
 from typing import Any
 
-import environ
 from django.utils.functional import lazy
 
-from portal.environment import database_at, networks, positive_count, positive_seconds
+from portal.environment import database_at, listed, networks, positive_count, positive_seconds
 from portal.home import forget_real_installation, home_path, is_demo, secret_key
 from portal.secret_key import shared_key
 
-env = environ.Env()
 PORTAL_DIR = Path(__file__).resolve().parent
 HOME = home_path()
 IS_DEMO = is_demo()
@@ -18,7 +17,7 @@ if IS_DEMO:
     forget_real_installation()
 
 DEBUG = False
-HOSTS = [name.strip() for name in env.list("FLEXDESK_HOSTS", default=[])]
+HOSTS = listed("FLEXDESK_HOSTS")
 PROXIES = networks("FLEXDESK_PROXIES")
 # Where no names are given, a proxy decides which reach the site.
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *(HOSTS or (["*"] if PROXIES else []))]
@@ -50,7 +49,6 @@ INSTALLED_APPS = [
     "buildings.imports",
     "django.contrib.auth",
     "django.contrib.contenttypes",
-    "django.contrib.humanize",
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
@@ -89,8 +87,8 @@ if PROXIES:
 # Storage
 
 DATABASES: dict[str, dict[str, Any]] = {
-    "default": database_at(env.str("DATABASE_URL"))
-    if env.str("DATABASE_URL", "")
+    "default": database_at(os.environ["DATABASE_URL"])
+    if os.environ.get("DATABASE_URL")
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "flexdesk.sqlite3"}
 }
 IS_SQLITE = DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3"
@@ -114,7 +112,7 @@ else:
         "tcp_user_timeout": 30_000,
     } | DATABASES["default"].get("OPTIONS", {})
 # Lazy, so that a command that needs no database makes no home and no connection.
-SECRET_KEY = env.str("FLEXDESK_SECRET_KEY", "") or (
+SECRET_KEY = os.environ.get("FLEXDESK_SECRET_KEY") or (
     lazy(secret_key, str)(HOME) if IS_SQLITE else lazy(shared_key, str)()
 )
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -193,7 +191,7 @@ SPECTACULAR_SETTINGS = {
 JOB_LEASE_SECONDS = positive_seconds("FLEXDESK_JOB_LEASE_SECONDS", 30.0)
 JOB_TIME_LIMIT_SECONDS = positive_seconds("FLEXDESK_JOB_TIME_LIMIT_SECONDS", 300.0)
 WEATHER_TIMEOUT_SECONDS = positive_seconds("FLEXDESK_WEATHER_TIMEOUT_SECONDS", 10.0)
-CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or "filesystem://"
+CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "filesystem://"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if CELERY_BROKER_URL == "filesystem://":
     CELERY_BROKER_URL += "localhost"  # Kombu warns of an address without a host.

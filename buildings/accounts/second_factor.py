@@ -1,7 +1,6 @@
 """Codes from an authenticator app, and recovery codes for when it is lost."""
 
 import base64
-import hashlib
 import re
 import secrets
 from datetime import datetime
@@ -12,11 +11,13 @@ from django.utils.crypto import constant_time_compare
 
 from buildings.accounts import limits
 from buildings.accounts.models import RecoveryCode, SecondFactor, SignInRules
+from buildings.accounts.sessions import end_sessions_of
 from buildings.audit.log import record
 from buildings.audit.models import Entry
 from buildings.errors import InputError
 from buildings.outbound.secrets import Secret, UnreadableSecret
 from buildings.portfolio.models import Role, User
+from buildings.portfolio.people import digest_of
 
 RECOVERY_CODE_COUNT = 10
 _KIND = "second factor"
@@ -65,15 +66,15 @@ def add_factor(user: User, secret: Secret, code: str, now: datetime) -> tuple[Se
 def renew_recovery_codes(factor: SecondFactor) -> list[str]:
     codes = [base64.b32encode(secrets.token_bytes(10)).decode().lower() for _ in range(RECOVERY_CODE_COUNT)]
     factor.recovery_codes.all().delete()
-    RecoveryCode.objects.bulk_create(RecoveryCode(factor=factor, digest=_digest(code)) for code in codes)
+    RecoveryCode.objects.bulk_create(RecoveryCode(factor=factor, digest=digest_of(code)) for code in codes)
     record(Entry.Action.ADDED, "recovery codes", factor.user.username)
     return ["-".join(re.findall("....", code)) for code in codes]
 
 
 @transaction.atomic
 def remove_factor(user: User) -> None:
-    """Every session that passed it ends."""
     if SecondFactor.objects.filter(user=user).delete()[0]:
+        end_sessions_of(user)
         record(Entry.Action.REMOVED, _KIND, user.username)
     limits.forget(_own_allowances(user))
 
@@ -112,7 +113,7 @@ def _use_app_code(factor: SecondFactor, code: str, now: datetime) -> bool:
 
 @transaction.atomic
 def _use_recovery_code(factor: SecondFactor, code: str) -> bool:
-    if is_used := bool(factor.recovery_codes.filter(digest=_digest(code)).delete()[0]):
+    if is_used := bool(factor.recovery_codes.filter(digest=digest_of(code)).delete()[0]):
         record(Entry.Action.REMOVED, "recovery codes", f"One of {factor.user.username}'s, by using it")
     return is_used
 
@@ -126,8 +127,3 @@ def _step_of(secret: Secret, code: str, now: datetime) -> int | None:
 
 def _tidied(code: str) -> str:
     return re.sub(r"[\s-]", "", code).lower()
-
-
-def _digest(code: str) -> str:
-    # A fast hash is enough for 80 random bits.
-    return hashlib.sha256(code.encode()).hexdigest()

@@ -59,14 +59,19 @@ def record(
         made_at=timezone.now(),
         username=username,
         via=actor.via,
-        source=source[:200],
+        source=_storable(source)[:200],
         address=actor.address,
         action=action,
         kind=kind,
-        subject=str(subject)[:300],
+        subject=_storable(str(subject))[:300],
         site=site[:200],
-        changes=[[_shortened(text) for text in change] for change in changes],
+        changes=[[_shortened(_storable(text)) for text in change] for change in changes],
     )
+
+
+def _storable(text: str) -> str:
+    """A file's name need not be UTF-8, and PostgreSQL holds no NUL. Neither may undo the change that is logged."""
+    return text.encode(errors="replace").decode().replace("\0", "?")
 
 
 def _shortened(text: str) -> str:

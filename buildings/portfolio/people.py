@@ -56,13 +56,13 @@ def issue_token(
         raise InputError(f"{building} is not one of the buildings of {user}.")
     secret = f"fd_{secrets.token_hex(24)}"
     limits = {"scope": scope, "building": building, "expires_at": expires_at}
-    user.tokens.create(name=name, prefix=secret[:9], digest=_digest(secret), created_at=now, **limits)
+    user.tokens.create(name=name, prefix=secret[:9], digest=digest_of(secret), created_at=now, **limits)
     return secret
 
 
 def find_token(secret: str) -> ApiToken | None:
     """Return it even if it no longer works: `refusal_of` says whether it does."""
-    return ApiToken.objects.select_related("user", "building").filter(digest=_digest(secret)).first()
+    return ApiToken.objects.select_related("user", "building").filter(digest=digest_of(secret)).first()
 
 
 def refusal_of(token: ApiToken, now: datetime) -> str:
@@ -83,6 +83,6 @@ def revoke_token(token: ApiToken, *, now: datetime) -> None:
         row.filter(revoked_at=None).update(revoked_at=now)
 
 
-def _digest(secret: str) -> str:
-    # A fast hash is enough for 192 random bits.
+def digest_of(secret: str) -> str:
+    """What is kept of a token, a link or a recovery code. A fast hash is enough for 80 or more random bits."""
     return hashlib.sha256(secret.encode()).hexdigest()

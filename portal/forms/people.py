@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 
+from buildings.accounts.sessions import end_sessions_of
 from buildings.portfolio.models import Role, User
 
 
@@ -51,4 +52,6 @@ class PersonForm(forms.ModelForm):
             self.instance.set_password(password)
         elif not self.instance.pk:
             self.instance.set_unusable_password()
+        if self.instance.pk and "is_active" in self.changed_data:
+            end_sessions_of(self.instance)
         return super().save(commit)

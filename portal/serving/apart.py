@@ -1,4 +1,4 @@
-"""Heavy start-up work in a process of its own, so that the long-lived supervisor never holds its memory."""
+"""Heavy start-up work in a process of its own, which a signal ends at once, whatever its threads are doing."""
 
 import multiprocessing
 from collections.abc import Callable

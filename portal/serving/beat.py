@@ -1,11 +1,11 @@
-"""A Celery application for beat alone. It sends tasks by name, so it need not load Django's apps or pandas."""
+"""The scheduler's process: Celery's beat. It sends tasks by name, so it need not load Django's apps or pandas."""
 
 import time
 import warnings
 from typing import Any
 
 from celery import Celery
-from celery.signals import after_task_publish, beat_init
+from celery.signals import after_task_publish
 
 from buildings.jobs.heartbeats import SCHEDULER, heartbeat_interval, start_heartbeat
 
@@ -30,8 +30,7 @@ class Pulse:
         return time.monotonic() - (self._sent_at or 0) < 2 * heartbeat_interval().total_seconds()
 
 
-def report_ticks(**_: Any) -> None:
+if __name__ == "__main__":
     after_task_publish.connect(Pulse().note_tick, weak=False)
-
-
-beat_init.connect(report_ticks)
+    # This scheduler keeps no file to be corrupted: the database knows which periods have had their jobs.
+    app.Beat(scheduler="celery.beat:Scheduler", loglevel="WARNING", quiet=True).run()

@@ -2,19 +2,21 @@
 
 import os
 import socket
+import sys
 from pathlib import Path
+from typing import NoReturn
 
 from django.conf import settings
+from django.db import connections
 
 from buildings.jobs.kinds import Queue
 from portal.inbox import ROUTE, inbox_path
 from portal.serving.address import host_names
-from portal.serving.supervisor import Child
+from portal.serving.supervisor import IMPORT_ROOT, Child
 
 
 def site_processes(listener: socket.socket, host: str) -> list[Child]:
-    relay = Child("relay", ["portal.serving.relay"], _environment())
-    return [web(listener, host), *map(worker, Queue), beat(), relay]
+    return [web(listener, host), *map(worker, Queue), beat(), relay()]
 
 
 def web(listener: socket.socket, host: str) -> Child:
@@ -26,27 +28,36 @@ def web(listener: socket.socket, host: str) -> Child:
     return Child(
         "web server",
         ["portal.serving.web", str(listener.fileno())],
-        _environment() | {"FLEXDESK_HOSTS": ",".join(hosts)},
         descriptors=[listener.fileno()],
+        variables={"FLEXDESK_HOSTS": ",".join(hosts)},
     )
 
 
 def worker(queue: Queue) -> Child:
-    routes = f"{queue},{ROUTE}" if queue is Queue.IMPORTS and inbox_path() else queue
-    # The solo pool halves the memory. `buildings.jobs.time_limit` supplies the limits that it lacks.
-    options = f"--queues {routes} --hostname {queue}@%h --pool solo"
-    no_chatter = "--without-gossip --without-mingle --without-heartbeat"
-    command = f"celery --quiet --app portal.celery worker {options} {no_chatter}"
-    return Child(f"{queue} worker", command.split(), _environment())
+    routes = [ROUTE] if queue is Queue.IMPORTS and inbox_path() else []
+    return Child(f"{queue} worker", ["portal.serving.worker", queue.value, *routes])
 
 
 def beat() -> Child:
-    # This scheduler keeps no file to be corrupted: the database knows which periods have had their jobs.
-    command = "celery --quiet --app portal.serving.beat beat --scheduler celery.beat:Scheduler"
-    return Child("scheduler", command.split(), _environment())
+    return Child("scheduler", ["portal.serving.beat"])
 
 
-def _environment() -> dict[str, str]:
+def relay() -> Child:
+    return Child("relay", ["portal.serving.relay"])
+
+
+def become(process: Child) -> NoReturn:
+    """Replace this process, so that signals reach the real one and the memory of starting up is given back."""
+    environment = {**common_environment(), **process.variables}
+    connections.close_all()
+    for descriptor in process.descriptors:
+        os.set_inheritable(descriptor, True)
+    sys.stdout.flush()
+    os.chdir(IMPORT_ROOT)
+    os.execve(sys.executable, [sys.executable, "-m", *process.arguments], environment)
+
+
+def common_environment() -> dict[str, str]:
     environment = dict(os.environ)
     environment["CELERY_SKIP_CHECKS"] = "1"  # Django's checks would load every page into each worker.
     environment.setdefault("MALLOC_ARENA_MAX", "2")  # Or glibc keeps freed memory for each thread.

@@ -1,17 +1,20 @@
-"""Keeping a set of processes running until told to stop."""
+"""Keeping a set of processes running until told to stop. It lives long, so it imports nothing of Django's."""
 
+import json
 import logging
+import os
 import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-logger = logging.getLogger(__name__)
+logger = logging.getLogger("portal.serving.supervisor")
 
+CHILDREN = "SUPERVISED_CHILDREN"  # The variable that lists them, in JSON.
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 GRACE_SECONDS = 2.0  # To finish a job, before being killed. One that is cut short runs again.
 STEADY_SECONDS = 30.0  # A child that dies sooner waits twice as long each time, up to this.
@@ -23,8 +26,8 @@ IMPORT_ROOT = Path(__file__).resolve().parents[2]
 class Child:
     name: str
     arguments: Sequence[str]  # As they would follow `python -m`.
-    environment: Mapping[str, str]
     descriptors: Sequence[int] = ()
+    variables: Mapping[str, str] = field(default_factory=dict)  # Beside those that all have.
 
     def __post_init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
@@ -57,7 +60,7 @@ class Child:
         return subprocess.Popen(
             [sys.executable, "-m", "portal.serving.child", *self.arguments],
             cwd=IMPORT_ROOT,  # Celery imports from the working directory before anywhere else.
-            env=self.environment,
+            env={**os.environ, **self.variables},
             stdin=subprocess.PIPE,
             stdout=sys.__stderr__,
             pass_fds=self.descriptors,
@@ -65,17 +68,17 @@ class Child:
         )
 
 
-def supervise(children: Sequence[Child], on_started: Callable[[], None]) -> None:
+def supervise(children: Sequence[Child]) -> None:
     """Return once a signal has come and every child has ended."""
     received: list[int] = []
     for number in STOP_SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
             signal.signal(number, lambda number, _: received.append(number))
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)  # `serve` held them back until now.
     try:
-        _keep_running(children)
-        on_started()
         while not received:
-            _keep_running(children)
+            for child in children:
+                child.keep_running()
             time.sleep(_CHECK_SECONDS)
     finally:
         for child in children:
@@ -85,6 +88,6 @@ def supervise(children: Sequence[Child], on_started: Callable[[], None]) -> None
             child.reap(deadline)
 
 
-def _keep_running(children: Sequence[Child]) -> None:
-    for child in children:
-        child.keep_running()
+if __name__ == "__main__":
+    logging.basicConfig(format="{asctime} {levelname} {name}: {message}", style="{")
+    supervise([Child(**each) for each in json.loads(os.environ.pop(CHILDREN))])

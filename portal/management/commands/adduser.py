@@ -13,7 +13,6 @@ from portal.management.base import FlexdeskCommand
 
 
 class Command(FlexdeskCommand):
-    help = "Add a person, with the password from FLEXDESK_PASSWORD or a prompt, and print their API token."
     is_audited = True
 
     def add_arguments(self, parser: CommandParser) -> None:

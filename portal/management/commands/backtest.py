@@ -15,7 +15,6 @@ from portal.management.base import FlexdeskCommand
 
 
 class Command(FlexdeskCommand):
-    help = "Forecast past days of a portfolio folder as if live, and print the accuracy beside persistence."
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:

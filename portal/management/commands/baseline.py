@@ -7,7 +7,6 @@ from portal.management.base import FlexdeskCommand
 
 
 class Command(FlexdeskCommand):
-    help = "Work out what a portfolio folder's buildings would have used in each event."
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:

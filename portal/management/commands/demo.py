@@ -14,7 +14,6 @@ from portal.serving.apart import run_apart
 
 
 class Command(FlexdeskCommand):
-    help = "Make a simulated portfolio in a home of its own, and serve it live until Ctrl-C."
     needs_database = False  # It is prepared once the port and the home are known to be free.
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -22,14 +21,14 @@ class Command(FlexdeskCommand):
 
     def run(self, **options: Any) -> None:
         _mark_home()
-        with site.claimed(LOOPBACK, options["port"]) as listener:
+        with site.claimed(LOOPBACK, options["port"]) as claim:
             self.report(f"Simulating the portfolio and replaying its last days, in {settings.HOME}")
             run_apart(self._bring_up_to_date)
             rows = [
                 (username, password, prepare_sign_in(username, role, password, timezone.now()))
                 for username, role, password in settings.DEMO_SIGN_INS
             ]
-            site.serve(listener, LOOPBACK, lambda url: self._announce(url, rows))
+            site.serve(claim, lambda url: self._announce(url, rows))
 
     def _bring_up_to_date(self) -> None:
         from buildings.demo.setup import bring_trade_up_to_date, bring_up_to_date, making_comfort_table

@@ -32,7 +32,6 @@ OUTLOOKS_UNTIL_SECONDS = 70
 
 
 class Command(FlexdeskCommand):
-    help = "Import meter or weather files into buildings, all of them or none, and update the schedules."
     is_audited = True
 
     def add_arguments(self, parser: CommandParser) -> None:

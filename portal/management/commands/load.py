@@ -17,7 +17,6 @@ OUTLOOKS_UNTIL_SECONDS = 50  # From the start of the command. The rest are left 
 
 
 class Command(FlexdeskCommand):
-    help = "Import a portfolio folder, and schedule each building's last days as if live, and the week after."
     is_audited = True
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -3,6 +3,8 @@ from typing import Any
 from django.conf import settings
 from django.db import connections
 
+from buildings.audit.log import record
+from buildings.audit.models import Entry
 from buildings.errors import InputError
 from portal.database import home_claimed, prepare_database, preparing, schema_locked
 from portal.keeping.moving import move
@@ -10,8 +12,8 @@ from portal.management.base import FlexdeskCommand
 
 
 class Command(FlexdeskCommand):
-    help = "Copy the home's embedded database to the empty PostgreSQL database at DATABASE_URL."
     needs_database = False  # The embedded database says which tables to make.
+    is_audited = True
 
     def run(self, **options: Any) -> None:
         target, embedded = connections["default"], settings.HOME / "flexdesk.sqlite3"
@@ -23,6 +25,7 @@ class Command(FlexdeskCommand):
             with preparing(), schema_locked():
                 row_count = move(embedded, target)
             prepare_database()
+            record(Entry.Action.CHANGED, "database", f"Moved here from {embedded}")
         self.stdout.write(f"Moved {row_count:,} rows, and each table's count agrees.")
         self.report(f"From now on, keep DATABASE_URL set. {embedded} is unchanged, and will fall behind.")
         self.report(

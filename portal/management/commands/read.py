@@ -8,7 +8,6 @@ from portal.management.reading import add_reading_arguments, reading_options
 
 
 class Command(FlexdeskCommand):
-    help = "Print what the importer understands of a meter or weather file."
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:

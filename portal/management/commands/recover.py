@@ -12,7 +12,6 @@ from portal.management.base import FlexdeskCommand
 
 
 class Command(FlexdeskCommand):
-    help = "Print a link with which a person who is locked out chooses a new password."
     is_audited = True
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -1,11 +1,10 @@
 from typing import Any
 
 from portal.management.base import FlexdeskCommand
-from portal.serving.relay import relay
+from portal.serving import processes
+from portal.serving.lone import run_alone
 
 
 class Command(FlexdeskCommand):
-    help = "Send notifications and talk to OpenADR servers, until Ctrl-C. `serve` includes this."
-
     def run(self, **options: Any) -> None:
-        relay()
+        run_alone(processes.relay())

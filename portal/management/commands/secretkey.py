@@ -11,7 +11,6 @@ from portal.secret_key import adopt_own_key, agreed_key, would_leave_others_behi
 
 
 class Command(FlexdeskCommand):
-    help = "Print the installation's secret key, or make this machine's key the installation's."
     needs_database = False  # Or a key that differs would be refused before it could be adopted.
     is_audited = True
 

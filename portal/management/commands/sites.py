@@ -10,7 +10,6 @@ from portal.management.base import FlexdeskCommand
 
 
 class Command(FlexdeskCommand):
-    help = "Create or update buildings from a sheet with the columns of sites.csv: all of them or none."
     is_audited = True
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -6,13 +6,11 @@ from buildings.jobs.kinds import Queue
 from portal.inbox import settle_inbox
 from portal.management.base import FlexdeskCommand
 from portal.serving import processes
-from portal.serving.lone import become
+from portal.serving.lone import run_alone
 from portal.serving.site import check_broker
 
 
 class Command(FlexdeskCommand):
-    help = "Run the jobs of one queue, one at a time, until Ctrl-C. `serve` includes a worker for each."
-
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("queue", choices=[queue.value for queue in Queue])
 
@@ -22,4 +20,4 @@ class Command(FlexdeskCommand):
             self.report(f"Watching {inbox} for meter files.")
         check_broker()
         self.report(f"Working on the {queue} queue.")
-        become(processes.worker(queue))
+        run_alone(processes.worker(queue))

@@ -67,6 +67,7 @@ def remove(request: HttpRequest) -> HttpResponse:
     form = FactorChangeForm(submitted(request), user=factor.user)
     if _is_proved(request, form, factor):
         second_factor.remove_factor(factor.user)
+        request.session.cycle_key()  # This one alone goes on.
         sessions.mark_passed(request, None)
         return done(request, "Your second factor is removed.", "account")
     is_required = factor.user.role in second_factor.roles_that_need_one()

@@ -42,7 +42,7 @@ NOT_AUDITED = {
     "settlements": "Settlement Delivery Line Change",
     "weather": "Pause Usage Subscription Issue PastForecast",
 }
-UNAUDITED_COMMANDS = "backtest baseline read backup restore move demo serve web worker scheduler relay"
+UNAUDITED_COMMANDS = "backtest baseline read demo serve web worker scheduler relay"
 SHELL = Actor(Entry.Via.COMMAND, lambda: ("", "test"))
 
 

@@ -109,16 +109,19 @@ def test_the_shell_lets_in_an_admin_who_has_lost_everything_while_strangers_use_
         recover("amdin")
 
 
-def test_only_the_latest_printed_link_makes_the_first_admin_and_only_once():
-    earlier, link, client = first_admin_path(NOW), first_admin_path(NOW), browser()
+def test_any_web_servers_link_makes_the_first_admin_and_that_ends_them_all():
+    link, later, client = first_admin_path(NOW), first_admin_path(NOW), browser()
 
     assert "/welcome/" not in client.get("/", follow=True).text
-    assert client.post(earlier, FIRST).status_code == 404
+    assert client.get(later).status_code == 200
     assert client.get(link.replace("welcome", "password/choose")).status_code == 404
     assert "valid username" in client.post(link, FIRST | {"username": "two words"}).text
     client.post(link, FIRST)
     assert client.get("/admin/").status_code == 200
-    assert browser().post(link, FIRST | {"username": "second"}).status_code == 404
+    assert {browser().post(each, FIRST | {"username": "second"}).status_code for each in (link, later)} == {
+        404
+    }
+    assert not Link.objects.exists()
 
 
 def test_the_first_admins_link_dies_after_a_day_or_when_there_is_an_admin(clock):
@@ -129,3 +132,13 @@ def test_the_first_admins_link_dies_after_a_day_or_when_there_is_an_admin(clock)
     clock.move_to(NOW)
     make_user("admin", "admin")
     assert browser().post(link, FIRST).status_code == 404
+
+
+def test_a_session_stays_ended_when_its_person_is_let_in_again(admin_client, staff):
+    sign_in(idle := browser())
+    person = {"username": "staff", "role": "staff"}
+
+    for fields in (person, person | {"is_active": "on"}):
+        assert admin_client.post(f"/admin/people/{staff.pk}/", fields).status_code == 302
+
+    assert (is_signed_in(idle), is_signed_in(admin_client)) == (False, True)

@@ -51,6 +51,15 @@ def test_setting_up_needs_the_password_and_a_right_code_and_ends_other_sessions(
     assert codes[0].replace("-", "") not in str(RecoveryCode.objects.values())
 
 
+def test_a_session_from_before_the_factor_does_not_come_back_when_it_is_removed(own):
+    sign_in(idle := browser())
+    _, codes = set_up_factor(own)
+
+    own.post(f"{SET_UP}remove/", {"old_password": PASSWORD, "code": codes[0]})
+
+    assert (is_signed_in(own), is_signed_in(idle)) == (True, False)
+
+
 def test_a_password_alone_reaches_no_page_and_the_code_leads_on(factor):
     client = browser()
     code_page = sign_in(client, next="/alerts/")["Location"]

@@ -98,6 +98,17 @@ def test_a_job_is_tried_until_there_is_room(home, monkeypatch):
         assert ReadingBlock.objects.exists()
 
 
+def test_a_database_that_takes_no_write_is_still_backed_up(home, tmp_path):
+    with installation(home):
+        query("PRAGMA query_only = ON")
+
+        assert "audit log could not be told" in run("backup", tmp_path / "file")
+    with installation(tmp_path / "new"):
+        run("restore", tmp_path / "file")
+
+        assert Building.objects.get().site == "mill"
+
+
 def test_a_restore_without_room_leaves_nothing(backup, tmp_path):
     with installation(tmp_path / "new") as database:
         query("PRAGMA max_page_count = 50")

@@ -108,3 +108,24 @@ def test_an_upgrade_is_backed_up_first_and_the_older_version_then_refuses_the_da
         run("restore", before)
 
         assert Building.objects.get().site == "mill"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["backup", "x" * 300], "File name too long"),
+        (["restore", "x" * 300], "File name too long"),
+        (["recover", "caf\udce9"], "not valid UTF-8"),
+    ],
+)
+def test_a_name_that_cannot_be_used_gets_no_traceback(home, arguments, complaint):
+    with installation(home), pytest.raises(CommandError, match=complaint):
+        run(*arguments)
+
+
+def test_a_database_that_fails_in_mid_command_gets_no_traceback(home):
+    with installation(home):
+        query("PRAGMA query_only = ON")
+
+        with pytest.raises(CommandError, match=r"The database failed.*readonly"):
+            run("secretkey", "adopt")

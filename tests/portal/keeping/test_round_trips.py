@@ -1,3 +1,4 @@
+import os
 import sqlite3
 import stat
 from contextlib import closing
@@ -12,6 +13,7 @@ from django.db import models
 from django.test.utils import isolate_apps
 from rest_framework.test import APIClient
 
+from buildings.audit.models import Entry
 from buildings.portfolio.models import Building
 from buildings.portfolio.people import issue_token
 from portal.database import home_claimed, prepare_database
@@ -35,8 +37,12 @@ def figures(token):
 
 @time_machine.travel(NOW, tick=False)
 def test_every_row_and_figure_survives_a_restore_a_move_and_the_way_back(tmp_path):
-    def check_unchanged(database):
-        assert every_row() == rows
+    def check_unchanged(database, told):
+        found = every_row()
+        entry = Entry.objects.first()
+        assert (entry.via, entry.kind, entry.subject.split()[0]) == ("command", "database", told)
+        del found["audit_entry"][entry.pk]
+        assert found == rows
         assert set(database.introspection.table_names()) == {*rows, "django_migrations"}
         assert figures(token) == shown
 
@@ -52,13 +58,13 @@ def test_every_row_and_figure_survives_a_restore_a_move_and_the_way_back(tmp_pat
 
     with installation(tmp_path / "second") as database:
         assert f"Restored {sum(map(len, rows.values())):,} rows" in run("restore", tmp_path / "first.backup")
-        check_unchanged(database)
+        check_unchanged(database, "Restored")
         rows = every_row()  # Those requests were counted.
     embedded = (tmp_path / "second/flexdesk.sqlite3").read_bytes()
 
     with installation(tmp_path / "second", "postgresql") as database:
         run("move")
-        check_unchanged(database)
+        check_unchanged(database, "Moved")
         rows = every_row()
         run("backup", tmp_path / "moved.backup")
     assert (tmp_path / "second/flexdesk.sqlite3").read_bytes() == embedded
@@ -66,7 +72,7 @@ def test_every_row_and_figure_survives_a_restore_a_move_and_the_way_back(tmp_pat
     for vendor in VENDORS:
         with installation(tmp_path / vendor, vendor) as database:
             run("restore", tmp_path / "moved.backup")
-            check_unchanged(database)
+            check_unchanged(database, "Restored")
             assert make_building("new").pk == deleted_id + 1
 
 
@@ -131,9 +137,19 @@ def test_a_backup_is_private_and_replaces_nothing_but_a_backup(home, backup, tmp
             run("backup", home / "flexdesk.sqlite3")
         with pytest.raises(CommandError, match="No such file"):
             run("backup", tmp_path / "missing/file")
+        with pytest.raises(CommandError, match="There is no folder"):
+            run("backup", f"{tmp_path}/unmounted/")
 
     assert named == str(next(tmp_path.glob("flexdesk-*.backup")))
     assert stat.S_IMODE(backup.stat().st_mode) == 0o600
+    assert stat.S_IMODE((home / "flexdesk.sqlite3").stat().st_mode) == 0o600
+
+
+def test_a_backup_is_logged_whatever_its_name(home, tmp_path):
+    with installation(home):
+        run("backup", tmp_path / os.fsdecode(b"caf\xe9"))
+
+        assert (Entry.objects.first().kind, Entry.objects.first().subject) == ("backup", f"{tmp_path}/caf?")
 
 
 def test_a_backup_makes_no_database(tmp_path):
@@ -159,6 +175,7 @@ def test_a_key_that_the_database_held_goes_to_the_new_home(tmp_path):
 
     with installation(tmp_path / "embedded"):
         assert "secret key" not in run("restore", tmp_path / "file")
+        assert key not in str(every_row())
     assert (tmp_path / "embedded/secret_key").read_text() == key
 
 

@@ -40,7 +40,8 @@ def running(transactional_db, settings):
     @contextmanager
     def run(child):
         command = [sys.executable, "-m", *child.arguments]
-        with subprocess.Popen(command, cwd=MANAGE.parent, env=child.environment | variables) as process:
+        environment = processes.common_environment() | variables
+        with subprocess.Popen(command, cwd=MANAGE.parent, env=environment) as process:
             try:
                 yield process
             finally:

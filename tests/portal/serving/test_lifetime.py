@@ -23,8 +23,8 @@ def test_sigterm_leaves_nothing_running(tmp_path):
 
 def test_nothing_outlives_a_killed_supervisor(tmp_path):
     with Installation(tmp_path).serving("serve", "--port", "0") as server:
+        wait_for(lambda: len(server.children()) == 6)
         children = server.children()
-        assert children
 
         server.process.kill()
 
@@ -47,6 +47,7 @@ def test_two_commands_can_meet_a_new_home_together(tmp_path):
         ("DATABASE_URL", "mysql://127.0.0.1/flexdesk"),
         ("CELERY_BROKER_URL", "pigeon://127.0.0.1"),
         ("FLEXDESK_JOB_LEASE_SECONDS", "nan"),
+        ("FLEXDESK_HOME", "~nobody-by-this-name/home"),
     ],
 )
 def test_a_variable_that_cannot_be_used_is_named(tmp_path, variable, value):
@@ -55,8 +56,8 @@ def test_a_variable_that_cannot_be_used_is_named(tmp_path, variable, value):
     assert variable in installation.run("serve", "--port", "0", succeeds=False)
 
 
-def test_without_a_command_the_commands_are_listed_and_no_home_is_made(tmp_path):
-    installation = Installation(tmp_path)
+def test_a_secret_key_is_taken_as_it_is_written(tmp_path):
+    key = "$begins like a variable"
+    script = "from django.conf import settings; print(settings.SECRET_KEY)"
 
-    assert {"demo", "serve", "load", "adduser"} <= set(installation.run().split())
-    assert not installation.home.exists()
+    assert key in Installation(tmp_path, FLEXDESK_SECRET_KEY=key).run("shell", "--command", script)

@@ -77,6 +77,10 @@ def wait_for_schedule(site, scale):
     wait_for(follows_the_readings)
 
 
+def test_a_lone_web_server_prints_the_first_admins_link(site):
+    assert site.web.wait_for_output(r"/welcome/\w{40}/\n.*https://")
+
+
 def test_readings_posted_to_one_machine_are_scheduled_by_another(site):
     post_readings(site, scale=10)
 

@@ -63,3 +63,12 @@ def test_data_that_moves_from_an_embedded_database_keeps_its_latest_key(on_machi
     on_machine("second")
     with pytest.raises(ImproperlyConfigured, match="must be set"):
         agreed_key()
+
+
+def test_an_empty_file_is_never_taken_for_a_key(on_machine, settings):
+    on_machine("first", is_shared=False)
+    settings.HOME.mkdir()
+    (settings.HOME / "secret_key").touch()
+
+    with pytest.raises(ImproperlyConfigured, match="secret_key is empty"):
+        agreed_key()

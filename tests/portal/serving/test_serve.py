@@ -5,6 +5,7 @@ import signal
 import urllib.request
 from datetime import UTC, datetime
 
+import psutil
 import pytest
 
 from tests.factories import DAY, office_load
@@ -102,3 +103,10 @@ def test_a_port_in_use_is_named(server, tmp_path):
 
 def test_a_home_is_served_once(installation, server):
     assert "already running" in installation.run("serve", "--port", "0", succeeds=False)
+
+
+def test_the_supervisor_keeps_none_of_what_it_started_with(server):
+    libraries = " ".join(each.path for each in psutil.Process(server.process.pid).memory_maps())
+
+    assert "numpy" not in libraries
+    assert "sqlite" not in libraries

@@ -14,6 +14,7 @@ class SettlementsConfig(AppConfig):
         from buildings.settlements.changes import (
             on_building_saving,
             on_enrolment_changed,
+            on_enrolment_saving,
             on_exclusion_changed,
             on_readings_stored,
         )
@@ -22,6 +23,7 @@ class SettlementsConfig(AppConfig):
         event_changed.connect(on_event_changed)
         readings_stored.connect(on_readings_stored)  # Unlike `readings_changed`, a bulk load sends it too.
         pre_save.connect(on_building_saving, Building)
+        pre_save.connect(on_enrolment_saving, Enrolment)
         for signal in (post_save, post_delete):
             signal.connect(on_exclusion_changed, Exclusion)
             signal.connect(on_enrolment_changed, Enrolment)

@@ -10,12 +10,13 @@ from buildings.events.models import Call, Event
 from buildings.metering.models import Exclusion, Import
 from buildings.portfolio.models import Building
 from buildings.programmes.models import Enrolment
-from buildings.settlements.models import Change, Settlement, Statement
+from buildings.settlements.models import Change, Settlement
 from buildings.settlements.rows import Cause, cause, day_text
 from buildings.settlements.timing import month_of
 from forecasting.series.grid import local_day
 
 _DAY = timedelta(days=1)
+_DELETED_AT_ONCE = 500
 _CALENDAR = ("timezone", "country", "subdivision")
 
 
@@ -45,9 +46,9 @@ def on_exclusion_changed(instance: Exclusion, **details: Any) -> None:
         return
     is_new = details.get("created")
     verb = "withdrawn" if is_new is None else "declared" if is_new else "changed"
-    events = _events_of([instance.building_id]).filter(settlements__is_current=True)
+    events = _paying_events_of(instance.building_id)
     if verb != "changed":  # Where a changed one used to lie is not known.
-        events = events.filter(settlements__measured_until__gt=instance.start)
+        events = events.filter(Q(settlements=None) | Q(settlements__measured_until__gt=instance.start))
     if ids := _ids_of(events):
         day = day_text(local_day(instance.start, instance.building.timezone))
         detail = f"by {instance.declared_by}" if is_new and instance.declared_by else ""
@@ -60,20 +61,26 @@ def on_building_saving(instance: Building, update_fields: Collection[str] | None
         name: getattr(instance, name) for name in _CALENDAR if not update_fields or name in update_fields
     }
     if instance.pk and place and Building.objects.filter(pk=instance.pk).exclude(**place).exists():
-        settled = _events_of([instance.pk]).filter(settlements__is_current=True)
-        note_events(settled, cause("Its time zone, country or region was changed", instance.pk))
+        why = cause("Its time zone, country or region was changed", instance.pk)
+        note_events(_paying_events_of(instance.pk), why)
+
+
+def on_enrolment_saving(instance: Enrolment, **_: Any) -> None:
+    """One that is given to another building changes the first one's share too."""
+    if left := Enrolment.objects.filter(pk=instance.pk).exclude(building=instance.building_id).first():
+        on_enrolment_changed(left)
 
 
 def on_enrolment_changed(instance: Enrolment, **_: Any) -> None:
-    why = cause("The enrolment, which sets the owner's share, was changed", instance.building_id)
-    settled = _events_of([instance.building_id]).filter(settlements__is_current=True)
-    note_events(settled.filter(programme=instance.programme_id), why)
-    statements = Statement.objects.filter(
-        programme=instance.programme_id, lines__building=instance.building_id
-    )
+    programme, building_id = instance.programme, instance.building_id
+    why = cause("The enrolment, which sets the owner's share, was changed", building_id)
+    note_events(_paying_events_of(building_id).filter(programme=programme), why)
+    stated = programme.statements.filter(lines__building=building_id).dates("month", "month")
+    # A job may be working out the first statement that has these.
+    frozen = programme.nominations.filter(frozen_at__isnull=False, shares__building=building_id)
     Change.objects.bulk_create(
-        Change(programme_id=instance.programme_id, month=month, cause=why)
-        for month in statements.order_by().values_list("month", flat=True).distinct()
+        Change(programme=programme, month=month, cause=why)
+        for month in sorted({*stated, *frozen.dates("first_day", "month")})
     )
 
 
@@ -106,10 +113,25 @@ def note_settled(new: Settlement, old: Settlement | None) -> None:
     )
 
 
+def take(changes: list[Change]) -> bool:
+    """Remove the changes that a job has seen. False: another job has seen them too, and may know more."""
+    if changes and not Change.objects.filter(pk=changes[0].pk).exists():
+        return False
+    pks = [each.pk for each in changes]
+    for start in range(0, len(pks), _DELETED_AT_ONCE):
+        Change.objects.filter(pk__in=pks[start : start + _DELETED_AT_ONCE]).delete()
+    return True
+
+
 def _events_of(building_ids: Iterable[Any]) -> QuerySet[Event]:
     return Event.objects.filter(
         pk__in=Call.objects.taking_part().filter(building__in=building_ids).values("event")
     )
+
+
+def _paying_events_of(building_id: int) -> QuerySet[Event]:
+    """Those without a settlement count too, since a job may be working out their first."""
+    return _events_of([building_id]).filter(cancelled_at=None)
 
 
 def _ids_of(events: QuerySet[Event]) -> list[tuple[int, int]]:

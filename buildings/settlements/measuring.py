@@ -10,7 +10,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from buildings.baselines.computing import best_estimate, make_baseline, metered_kw
+from buildings.baselines.computing import best_estimate, make_baseline
+from buildings.baselines.loads import metered_kw
 from buildings.baselines.models import StoredBaseline
 from buildings.events.models import Call, Event
 from buildings.settlements.models import Delivery

@@ -51,9 +51,8 @@ class Settlement(Version):
     look_again_at = models.DateTimeField(null=True)  # For the best estimate, which uses later hours.
     fingerprint = models.CharField(max_length=64)  # Of the figures that a new version is made for.
 
-    baseline = models.ForeignKey(
-        StoredBaseline, models.PROTECT, null=True, related_name="+"
-    )  # Of summed load.
+    # Of the buildings' summed load, where the rule measures that.
+    baseline = models.ForeignKey(StoredBaseline, models.PROTECT, null=True, related_name="+")
     intervals = models.JSONField(default=list)  # A list of IntervalRow.
     delivered_kwh = models.FloatField(null=True)
     paid_kwh = models.FloatField(default=0.0)
@@ -150,9 +149,8 @@ class Line(models.Model):
         PENALTY = "penalty"
 
     statement = models.ForeignKey(Statement, models.CASCADE, related_name="lines")
-    building = models.ForeignKey(
-        Building, models.PROTECT, null=True, related_name="earnings"
-    )  # As in Delivery.
+    # None: the aggregator's own, as in Delivery.
+    building = models.ForeignKey(Building, models.PROTECT, null=True, related_name="earnings")
     kind = models.CharField(max_length=20, choices=Kind)
     day = models.DateField()
     nomination = models.ForeignKey(Nomination, models.PROTECT, null=True, related_name="lines")

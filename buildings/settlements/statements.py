@@ -8,11 +8,10 @@ from django.db import transaction
 
 from buildings.events.models import Event
 from buildings.portfolio.models import Programme
-from buildings.settlements.changes import note_events
+from buildings.settlements.changes import note_events, take
 from buildings.settlements.ledger import Ledger, Sheet
 from buildings.settlements.models import Line, Settlement, Statement
 from buildings.settlements.rows import Cause, cause, distinct
-from buildings.settlements.versions import take
 
 Amounts = dict[tuple[int | None, int | None], set[object]]  # By nomination and event.
 

@@ -6,26 +6,13 @@ from django.db import transaction
 from buildings.baselines.models import StoredBaseline
 from buildings.events.triggers import request_tracking
 from buildings.portfolio.models import Programme
-from buildings.settlements.changes import note_settled
-from buildings.settlements.models import Change, Delivery, Settlement
+from buildings.settlements.changes import note_settled, take
+from buildings.settlements.models import Delivery, Settlement
 from buildings.settlements.rows import Cause, distinct
 from buildings.settlements.settling import Draft, last_check_of
 from forecasting.series.grid import Floats
 
 _ESTIMATES = ["rebound_kwh", "best_estimate", "best_kwh", "best_low_kwh", "best_high_kwh"]
-
-
-def take(changes: list[Change]) -> bool:
-    """Remove the changes that a job has seen. False: another job has seen them too, and may know more."""
-    if not changes:
-        return True
-    first = Change.objects.filter(pk=changes[0].pk)
-    if not first.exists():
-        return False
-    pks = [each.pk for each in changes]
-    for start in range(0, len(pks), 500):
-        Change.objects.filter(pk__in=pks[start : start + 500]).delete()
-    return True
 
 
 @transaction.atomic
@@ -78,9 +65,8 @@ def _refresh(old: Settlement, draft: Draft) -> None:
     if old.finalised_at:
         return
     stored = {each.building_id: each for each in old.deliveries.all()}
-    fresh = [
-        each for each in draft.deliveries if each.best_estimate
-    ]  # Where a fit failed, the last one stands.
+    # Where a fit failed, the last one stands.
+    fresh = [each for each in draft.deliveries if each.best_estimate]
     replaced_ids = [stored[each.building_id].best_estimate_id for each in fresh]
     StoredBaseline.objects.bulk_create(each.best_estimate for each in fresh if each.best_estimate)
     for delivery in fresh:

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 
@@ -9,14 +9,20 @@ from buildings.events.signals import event_changed
 from buildings.imports.service import undo_import
 from buildings.jobs.models import Job
 from buildings.jobs.queue import enqueue
+from buildings.portfolio.models import Programme
+from buildings.programmes.enrolments import save_enrolment
+from buildings.programmes.models import Enrolment
 from buildings.settlements import triggers
 from buildings.settlements.catch_up import settle_due
 from buildings.settlements.finalising import finalise
+from buildings.settlements.ledger import make_ledger
 from buildings.settlements.models import Change, Settlement, Statement
 from buildings.settlements.settling import make_settlement
+from buildings.settlements.statements import save_ledger
 from buildings.settlements.versions import save_settlement
 from tests.buildings.settlements.making import (
     AUGUST,
+    amounts,
     at,
     curtail,
     draw,
@@ -26,7 +32,7 @@ from tests.buildings.settlements.making import (
     steady,
     total_of,
 )
-from tests.factories import HOUR, run_jobs
+from tests.factories import HOUR, make_building, run_jobs
 from tests.snapshots import built_once
 
 LATER, MINUTE = AUGUST + HOUR, timedelta(minutes=1)
@@ -240,3 +246,62 @@ def test_missing_readings_are_made_final_only_by_agreement(db, staff):
     finalise(statement_of(), by=staff, now=AUGUST, accept_missing=True)
 
     assert (statement_of().status, total_of(statement_of())) == ("final", -400)
+
+
+def enrol(building, share_pct):
+    enrolment = Enrolment(
+        programme=Programme.default(),
+        building=building,
+        first_day=date(2025, 1, 1),
+        owner_share_pct=share_pct,
+    )
+    save_enrolment(enrolment)
+    return enrolment
+
+
+def test_an_enrolment_moved_to_another_building_takes_its_share_from_the_first(event, building):
+    at_the_programmes_share = amounts(statement_of(), "owner_amount")
+    enrolment = enrol(building, 10)
+    settle_due(LATER)
+    assert amounts(statement_of(), "owner_amount")["office", "reservation"] == 80
+
+    enrolment.building = make_building("annex")
+    save_enrolment(enrolment)
+    settle_due(LATER + HOUR)
+
+    assert amounts(statement_of(), "owner_amount") == at_the_programmes_share
+
+
+def test_a_share_set_while_an_event_is_first_settled_is_paid(building):
+    event = curtail({building: 120})
+    draft = make_settlement(event.pk, AUGUST)
+
+    enrol(building, 10)
+    save_settlement(draft)
+    settle_due(LATER)
+
+    assert amounts(statement_of(), "owner_amount")["office", "energy"] == 16
+
+
+def test_a_share_set_while_a_month_is_first_worked_out_is_paid(building):
+    nomination = nominate({building: 100})
+    ledger = make_ledger(nomination.programme_id, nomination.first_day, AUGUST)
+
+    enrol(building, 10)
+    save_ledger(ledger, AUGUST)
+    settle_due(LATER)
+
+    assert amounts(statement_of(), "owner_amount") == {("office", "reservation"): 100}
+
+
+def test_a_closure_declared_while_an_event_is_first_settled_leaves_its_baseline(building):
+    closed = at("07-15 00:00"), at("07-16 00:00")
+    draw(building, *closed, 100)
+    event = curtail({building: 120})
+    draft = make_settlement(event.pk, AUGUST)
+
+    building.exclusions.create(kind="closure", start=closed[0], end=closed[1])
+    save_settlement(draft)
+    settle_due(LATER)
+
+    assert [each.delivered_kwh for each in event.settlements.all()] == [140, 160]

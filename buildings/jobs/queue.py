@@ -156,16 +156,23 @@ def resume(now: datetime) -> None:
 
 def sweep(now: datetime) -> None:
     """Take jobs from workers that died, announce those that nobody took, and drop old finished ones."""
-    abandoned = Job.objects.filter(state=Job.State.RUNNING, due_at__lte=now)
-    stopped = "The worker stopped before it finished."
-    abandoned.filter(attempt__gte=MAX_ATTEMPTS).update(state=Job.State.FAILED, error=stopped, finished_at=now)
-    abandoned.update(state=Job.State.QUEUED, error=stopped)
+    _take_back_abandoned(now)
     for job in _put_off_unclaimed(now):
         announce(job)
     for kind in Job.objects.filter(is_held=True).order_by().values_list("kind", flat=True).distinct():
         announce_held(kind, now)
     over = Job.objects.filter(state__in=[Job.State.DONE, Job.State.RETRIED])
     over.filter(finished_at__lt=now - KEEP_DONE_FOR).delete()
+
+
+@transaction.atomic
+def _take_back_abandoned(now: datetime) -> None:
+    """One that is locked is being saved, which may take minutes. Alerts would queue behind a wait for it."""
+    lapsed = Job.objects.filter(state=Job.State.RUNNING, due_at__lte=now).select_for_update(skip_locked=True)
+    abandoned = Job.objects.filter(pk__in=list(lapsed.values_list("pk", flat=True)))
+    stopped = "The worker stopped before it finished."
+    abandoned.filter(attempt__gte=MAX_ATTEMPTS).update(state=Job.State.FAILED, error=stopped, finished_at=now)
+    abandoned.filter(attempt__lt=MAX_ATTEMPTS).update(state=Job.State.QUEUED, error=stopped)
 
 
 @transaction.atomic

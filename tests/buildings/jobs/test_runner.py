@@ -113,6 +113,25 @@ def test_a_long_job_keeps_its_lease(job_of, settings):
     assert saved() == ["attempt 1"]
 
 
+@pytest.mark.skipif(connection.vendor == "sqlite", reason="SQLite has one writer at a time.")
+def test_the_sweeper_neither_waits_for_a_long_save_nor_takes_its_job(job_of):
+    def sweep_elsewhere():
+        try:
+            connection.cursor().execute("SET lock_timeout = '5s'")
+            sweep(NOW + HOUR)
+        finally:
+            connection.close()
+
+    def save():
+        with ThreadPoolExecutor() as others:
+            others.submit(sweep_elsewhere).result()
+
+    job = job_of(lambda job, now: save)
+    run(job)
+
+    assert (job.state, job.attempt, job.error) == (Job.State.DONE, 1, "")
+
+
 def test_a_job_that_always_kills_its_worker_fails_in_the_end(job_of):
     def deadly(job, now):
         raise Killed

@@ -95,10 +95,10 @@ def _entries_around(programme_id: int, day: date) -> list[Entry]:
 
 
 def _more_will_close(programme_id: int, wave: Wave, now: datetime) -> bool:
-    """Whether a live building has yet to plan for this gate or an earlier one, and has not failed to."""
+    """Whether a live building has yet to plan for this gate or an earlier one, and has not failed for good."""
     failures = Job.objects.filter(
-        kind=PLAN, building=OuterRef("building"), started_at__gte=OuterRef("gate_at")
-    ).exclude(error="")
+        kind=PLAN, building=OuterRef("building"), started_at__gte=OuterRef("gate_at"), state=Job.State.FAILED
+    )
     overdue = Schedule.objects.filter(
         programme=programme_id,
         building__historic_until=None,

@@ -127,14 +127,19 @@ def test_a_slow_building_delays_the_others_briefly_and_then_joins_without_changi
     assert margin_kept(list(map(tomorrows, three))) == pytest.approx(3**-0.5, abs=0.1)
 
 
-def test_nobody_waits_for_a_building_whose_plan_has_failed(three):
+def test_a_wave_waits_for_a_plan_that_is_tried_again_but_not_for_one_that_has_failed(three):
     *healthy, failing = three
-    failing.jobs.create(kind="plan", attempt=1, error="Boom", created_at=GATE, started_at=GATE, due_at=GATE)
-
+    times = dict.fromkeys(("created_at", "started_at", "due_at"), GATE)
+    job = failing.jobs.create(kind="plan", attempt=1, error="The worker stopped.", **times)
     for building in healthy:
-        plan_and_save(building, GATE)
+        plan_only(building, GATE)
 
-    assert [tomorrows(building).is_frozen for building in three] == [True, True, False]
+    for state, others_freeze in [("queued", False), ("running", False), ("failed", True)]:
+        job.state = state
+        job.save()
+        pool_all(GATE)
+
+        assert [tomorrows(building).is_frozen for building in three] == [others_freeze, others_freeze, False]
 
 
 def test_live_running_catching_up_and_a_replay_promise_the_same():

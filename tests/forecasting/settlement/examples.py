@@ -4,7 +4,7 @@ import csv
 from decimal import Decimal as D
 
 from forecasting.settlement.payments import Payments, Tier
-from tests.forecasting.baselines.test_matching import WARM, Building
+from tests.forecasting.baselines.building import WARM, Building
 
 CON_EDISON = Payments(reservation_per_kw=D(18), performance="factor", factor_hours=4, energy_per_kwh=D(1))
 CBP = Payments(

@@ -11,7 +11,7 @@ from forecasting.settlement.money import to_places
 from forecasting.settlement.payments import Payments
 from forecasting.settlement.performance import period_factor
 from forecasting.settlement.reservation import reservation
-from tests.forecasting.baselines.test_matching import HOT, WARM, Building
+from tests.forecasting.baselines.building import HOT, WARM, Building
 from tests.forecasting.settlement.examples import CBP, CON_EDISON, DR_ADVISOR, example_building
 
 

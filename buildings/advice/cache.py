@@ -7,16 +7,14 @@ from functools import cache
 from importlib.resources import files
 
 import numpy as np
-from django.utils.crypto import constant_time_compare, salted_hmac
 
 from buildings.advice.models import Fit
+from buildings.forecasts.signing import BadSignature, signed, verified
 from buildings.portfolio.models import Building
 from forecasting.control.advisor import Advisor
 from forecasting.control.plant import NoAdvice
 
 logger = logging.getLogger(__name__)
-
-_SIGNATURE_BYTES = 32
 
 
 class NeedsFitting(NoAdvice):
@@ -31,8 +29,7 @@ def key_of(building: Building) -> str:
 
 
 def packed(key: str, advisor: Advisor) -> bytes:
-    payload = pickle.dumps(advisor)
-    return _signature(key, payload) + payload
+    return signed(key, pickle.dumps(advisor))
 
 
 def advisor_of(building: Building) -> Advisor:
@@ -42,21 +39,15 @@ def advisor_of(building: Building) -> Advisor:
         raise NeedsFitting
     if fit.reason:
         raise NoAdvice(fit.reason)
-    blob = bytes(fit.blob)
-    signature, payload = blob[:_SIGNATURE_BYTES], blob[_SIGNATURE_BYTES:]
-    # A pickle can run code, so only one that this installation signed is opened.
-    if not constant_time_compare(signature, _signature(key_of(building), payload)):
-        raise NeedsFitting
+    key = key_of(building)
     try:
-        advisor: Advisor = pickle.loads(payload)
+        advisor: Advisor = pickle.loads(verified(key, bytes(fit.blob)))
+    except BadSignature:
+        raise NeedsFitting from None
     except Exception:
         logger.warning("The set-point model of %s is unreadable and will be fitted again.", building.site)
         raise NeedsFitting from None
     return advisor
-
-
-def _signature(key: str, payload: bytes) -> bytes:
-    return salted_hmac(key, payload, algorithm="sha256").digest()
 
 
 @cache

@@ -44,7 +44,9 @@ def figures_of(scene: Scene, plan: Plan, goal: Goal, warnings: list[str]) -> Fig
             for zone, temps_c in zip(scene.plant.zones, outcome.zones_c.T, strict=True)
         ],
         earlier_kw=[] if np.isnan(earlier_kw).all() else listed(earlier_kw),
-        prices_per_kwh=[] if prices is None else [None if each != each else each for each in prices.tolist()],
+        prices_per_kwh=[]
+        if prices is None
+        else [None if np.isnan(each) else each for each in prices.tolist()],
         options=[
             _option(scene, ADVISED, None, outcome, (), deal, prices),
             *(_strategies(scene, plan, deal, prices) if is_compared else []),

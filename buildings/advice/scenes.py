@@ -14,6 +14,7 @@ from forecasting.control.advisor import Advisor
 from forecasting.control.history import History
 from forecasting.control.outlook import LOOK_BACK, LOOK_ON
 from forecasting.control.plant import Plant
+from forecasting.series.averages import or_else
 from forecasting.series.grid import Floats, Grid, floor_to_interval
 
 _LATE_AFTER = timedelta(minutes=10)  # Beyond the one step that a reading takes.
@@ -41,7 +42,7 @@ class Scene:
         past_c = history.weather.get("temp_c", ahead_c)
         filled = replace(
             history,
-            weather={**history.weather, "temp_c": np.where(np.isnan(past_c), ahead_c, past_c)},
+            weather={**history.weather, "temp_c": or_else(past_c, ahead_c)},
             controls=_with_advised(history, building, ids),
         )
         return cls(building, now, advisor, plant, ids, filled, _late(history, plant, now))
@@ -53,7 +54,7 @@ def _with_advised(history: History, building: Building, ids: list[int]) -> Float
     for each in building.recommendations.filter(end__gt=grid.start):
         values = {point["id"]: point["value"] for point in each.set_points}
         advised[grid.touched_by([(each.start, each.end)])] = [values.get(pk, np.nan) for pk in ids]
-    return np.where(np.isnan(history.controls), advised, history.controls)
+    return or_else(history.controls, advised)
 
 
 def _late(history: History, plant: Plant, now: datetime) -> list[str]:

@@ -10,6 +10,7 @@ from buildings.advice import triggers
 from buildings.advice.cache import NeedsFitting
 from buildings.advice.models import Preferences
 from buildings.advice.scenes import Scene
+from buildings.advice.steps import USUAL_RAMP, USUAL_RECOVERY
 from buildings.jobs.kinds import Save
 from buildings.metering.calendars import calendar_of
 from buildings.portfolio.models import Building
@@ -23,7 +24,6 @@ from forecasting.series.days import wall_minutes
 from forecasting.series.grid import MINUTES_PER_DAY, Floats, Grid, floor_to_interval, local_day
 
 _PLANNED, _COVERED = timedelta(days=9), timedelta(days=65)  # The drafts' week, and the month-ahead outlook.
-_RAMP, _RECOVERY = timedelta(minutes=15), timedelta(hours=2)
 _SHORTEST_CALL_HOURS = 2
 
 
@@ -36,7 +36,7 @@ def estimated(building: Building, now: datetime) -> Save:
     grid, week = (Grid.spanning(start, start + span, 60) for span in (_COVERED, _PLANNED))
     shed = AdvisedShed(building=building, made_at=now, start=start, kw=np.zeros(grid.count), error_kw=0)
     try:
-        scene = Scene.of(building, week.end + _RECOVERY, clock)
+        scene = Scene.of(building, week.end + USUAL_RECOVERY, clock)
     except NeedsFitting:
         return lambda: triggers.request_readable_fit(building, now)
     except NoAdvice as reason:
@@ -56,7 +56,7 @@ def _week_kw(scene: Scene, week: Grid, hours: int) -> Floats:
     first = -int(wall_minutes(week.start_minutes[:1], scene.building.timezone)[0] // 60 % 24 % hours)
     for position in range(first, week.count, hours):
         start, end = week.start_of(position), min(week.start_of(position + hours), week.end)
-        timeline = Timeline(start - _RAMP, start, end, end + _RECOVERY)
+        timeline = Timeline(start - USUAL_RAMP, start, end, end + USUAL_RECOVERY)
         try:
             outcome = advise(
                 scene.advisor.model, scene.plant, scene.history, timeline, goal, scene.now

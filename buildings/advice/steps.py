@@ -10,6 +10,7 @@ from buildings.portfolio.models import Building
 STEPS_MINUTES = (5, 10, 15, 20, 30, 60)
 EVENT, RAMP, RECOVERY, COMING, OVER = _BY_PRECEDENCE = ("event", "ramp", "recovery", "coming", "over")
 LIVE = (RAMP, EVENT, RECOVERY)
+USUAL_RAMP, USUAL_RECOVERY = timedelta(minutes=15), timedelta(hours=2)  # Where no event gives its own.
 
 
 def step_minutes_of(building: Building) -> int | None:

@@ -7,14 +7,13 @@ from django.db import transaction
 
 from buildings.advice import triggers
 from buildings.advice.models import Plan
-from buildings.advice.steps import recovery_of, step_minutes_of
+from buildings.advice.steps import USUAL_RAMP, USUAL_RECOVERY, recovery_of, step_minutes_of
 from buildings.errors import InputError
 from buildings.portfolio.models import Building
 from buildings.tariffs.prices import prices_per_kwh
 from forecasting.series.grid import Grid, floor_to_interval, local_day
 
 LONGEST_WHAT_IF = timedelta(hours=12)
-_RAMP, _RECOVERY = timedelta(minutes=15), timedelta(hours=2)
 _KEPT_COUNT = 20  # For each building, so that an address stays good for a while.
 
 
@@ -36,9 +35,9 @@ def ask_what_if(
         raise InputError(
             f"The window must start within the next {triggers.REACH.days} days{_since(building)}."
         )
-    recovery = recovery_of(_RECOVERY, step_minutes_of(building) or 60)
+    recovery = recovery_of(USUAL_RECOVERY, step_minutes_of(building) or 60)
     plan = Plan(purpose=Plan.Purpose.WHAT_IF, target_kw=target_kw, comfort_weight=comfort_weight)
-    plan.ramp_start, plan.start, plan.end, plan.recovery_end = start - _RAMP, start, end, end + recovery
+    plan.ramp_start, plan.start, plan.end, plan.recovery_end = start - USUAL_RAMP, start, end, end + recovery
     return _asked(building, plan, now)
 
 
@@ -65,7 +64,12 @@ def ask_day_plan(
     if np.isnan(prices).any():
         raise InputError("The tariff has no price for part of that day. Add it on the Tariff tab.")
     plan = Plan(purpose=Plan.Purpose.DAY, least_kw=least_kw, most_kw=most_kw, comfort_weight=comfort_weight)
-    plan.ramp_start, plan.start, plan.end, plan.recovery_end = start, start, hours.end, hours.end + _RECOVERY
+    plan.ramp_start, plan.start, plan.end, plan.recovery_end = (
+        start,
+        start,
+        hours.end,
+        hours.end + USUAL_RECOVERY,
+    )
     return _asked(building, plan, now)
 
 

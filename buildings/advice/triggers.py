@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from buildings.advice.models import Fit, Plan
@@ -116,13 +116,21 @@ def _refit_if_outdated(building: Building, since: datetime, now: datetime) -> No
 
 
 def request_due_work(now: datetime) -> None:
-    """Advise at every step of an event and hourly before it, and renew the advised shed twice a day."""
     hour = floor_to_interval(now, 60, "UTC")
-    busy = Job.objects.filter(kind=FIT, state__in=[Job.State.QUEUED, Job.State.RUNNING]).values("building")
     controlled = Building.objects.filter(controls__isnull=False, archived_at=None).distinct()
+    _request_first_fits(controlled, hour, now)
+    _request_due_advice(controlled, hour, now)
+    _request_due_sheds(controlled, hour, now)
+
+
+def _request_first_fits(controlled: QuerySet[Building], hour: datetime, now: datetime) -> None:
+    busy = Job.objects.filter(kind=FIT, state__in=[Job.State.QUEUED, Job.State.RUNNING]).values("building")
     for building in controlled.filter(advice_fit=None).exclude(pk__in=busy):
         enqueue(FIT, now=now, building=building, period=hour)
 
+
+def _request_due_advice(controlled: QuerySet[Building], hour: datetime, now: datetime) -> None:
+    """Advise at every step of an event, and hourly before it."""
     minutes = dict(Fit.objects.values_list("building", "minutes"))
     live = Plan.objects.exclude(call=None).filter(ramp_start__lte=now, recovery_end__gt=now)
     stepping = set()
@@ -144,6 +152,8 @@ def request_due_work(now: datetime) -> None:
         period=floor_to_interval(now, 5, "UTC"),
     )
 
+
+def _request_due_sheds(controlled: QuerySet[Building], hour: datetime, now: datetime) -> None:
     fresh = AdvisedShed.objects.filter(
         Q(made_at__gt=now - _SHED_EVERY) | Q(building__historic_until__isnull=False)
     )

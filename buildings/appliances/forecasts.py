@@ -18,7 +18,6 @@ from buildings.forecasts.serving import run_of
 from buildings.forecasts.store import ApplianceModelStore
 from buildings.metering.models import Meter
 from buildings.metering.samples import finest
-from buildings.portfolio.models import Appliance
 from buildings.schedules.planning import DAYS_AHEAD, REPLAY_DAYS
 from forecasting.appliances import duty
 from forecasting.appliances.forecaster import ApplianceForecaster
@@ -39,7 +38,8 @@ class Refresh:
     def __init__(self, meter: Meter, now: datetime) -> None:
         self._meter, self._now, self._store = meter, now, ApplianceModelStore(meter)
         self._clock, self._zone = meter.building.clock(now), meter.building.timezone
-        self._model = Appliance.objects.get(meter=meter).forecast_model
+        assert meter.appliance
+        self._model = meter.appliance.forecast_model
         today = local_day(self._clock, self._zone)
         self._first_hour = local_midnight(today - HOUR_AHEAD_DAYS * _DAY, self._zone)
         history = load_appliance_history(meter, self._clock - (REPLAY_DAYS + 8) * _DAY, self._clock)

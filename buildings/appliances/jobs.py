@@ -21,7 +21,8 @@ def follow(job: Job, now: datetime) -> Save:
 def forecast(job: Job, now: datetime) -> Save:
     from buildings.appliances.forecasts import Refresh
 
-    meter = triggers.appliance_meters().filter(pk=job.arguments["meter"]).select_related("building").first()
+    meters = triggers.appliance_meters().select_related("building", "appliance")
+    meter = meters.filter(pk=job.arguments["meter"]).first()
     return Refresh(meter, now).save if meter else lambda: None
 
 

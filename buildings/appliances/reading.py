@@ -14,13 +14,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import UTC, datetime, time, timedelta
+from datetime import datetime
 
 from buildings.appliances.models import PausePlan, Rhythm
 from buildings.events.models import Call
 from buildings.forecasts.models import ApplianceCheck, FallbackPeriod, ForecastRun, Trust
 from buildings.forecasts.stored import StoredForecast, joined_forecast
-from buildings.metering.models import Meter, ReadingBlock
+from buildings.metering import blocks
+from buildings.metering.models import Meter
 from buildings.portfolio.models import Appliance, Building, Programme, Resource
 from forecasting.appliances.duty import CycleProfile, DutyForecast
 from forecasting.appliances.flexibility.conditions import Condition, Finding
@@ -47,11 +48,11 @@ class Accuracy:
 
     @property
     def rmse_kw(self) -> float:
-        return _rmse_kw(self.served)
+        return self.served.rmse_kw
 
     @property
     def persistence_rmse_kw(self) -> float:
-        return _rmse_kw(self.persistence)
+        return self.persistence.rmse_kw
 
 
 @dataclass(frozen=True)
@@ -145,13 +146,14 @@ def series_over(building: Building, grid: Grid, now: datetime) -> dict[int, Seri
     overlapping = stored.filter(hour_ahead=False, end__gt=grid.start, start__lt=grid.end)
     for run in overlapping.order_by("at_gate", "origin"):
         runs[run.meter_id].append(run)
-    readings, call_minutes, found = _readings(building, grid), call_minutes_of(building), {}
-    for report in reports(building):
+    listed, call_minutes, found = reports(building), call_minutes_of(building), {}
+    readings = blocks.read_many([report.meter.pk for report in listed if report.meter], grid.start, grid.end)
+    for report in listed:
         meter_id = report.meter.pk if report.meter else 0
         forecast = joined_forecast(runs[meter_id], grid)
         limits = report.appliance.limits if report.counts else Limits()
         found[report.appliance.pk] = Series(
-            IntervalSeries.overlay(readings[meter_id]).ended_by(now).mean_over(grid),
+            readings.get(meter_id, IntervalSeries.empty()).ended_by(now).mean_over(grid),
             forecast,
             offer_of(limits, forecast.kw, grid, building.timezone, call_minutes),
         )
@@ -167,19 +169,3 @@ def plans_of(calls: Iterable[Call]) -> dict[int, PausePlan]:
     return {
         plan.call_id: plan for plan in PausePlan.objects.filter(call__in=calls).prefetch_related("pauses")
     }
-
-
-def _rmse_kw(tally: Tally) -> float:
-    return math.sqrt(tally.squared_error_kw2h / tally.hours) if tally.hours else math.nan
-
-
-def _readings(building: Building, grid: Grid) -> dict[int, list[IntervalSeries]]:
-    """Return by meter id its blocks, the lowest first."""
-    days = [moment.astimezone(UTC).date() for moment in (grid.start - timedelta(hours=2), grid.end)]
-    blocks = ReadingBlock.objects.filter(meter__building=building, meter__kind=Meter.Kind.APPLIANCE)
-    layers = defaultdict(list)
-    for block in blocks.filter(day__range=days).order_by("pk"):
-        start = datetime.combine(block.day, time(), UTC) + timedelta(minutes=block.first_minute)
-        own = Grid(start, block.minutes, len(block.values))
-        layers[block.meter_id].append(IntervalSeries.on_grid(own, block.values))
-    return layers

@@ -17,7 +17,7 @@ def save_appliance(appliance: Appliance, *, now: datetime) -> None:
     appliance.save()
     if is_first:
         add_appliances_resource(building)
-    _follow_change(building, now)
+    request_following(building, Cause.APPLIANCES, now)
 
 
 @transaction.atomic
@@ -27,7 +27,7 @@ def remove_appliance(appliance: Appliance, *, now: datetime) -> None:
     building.lock()
     appliance.pauses.filter(start__gt=now).delete()
     appliance.delete()
-    _follow_change(building, now)
+    request_following(building, Cause.APPLIANCES, now)
 
 
 def add_appliances_resource(building: Building) -> None:
@@ -37,7 +37,3 @@ def add_appliances_resource(building: Building) -> None:
         other, kind = active.first(), Resource.Kind.APPLIANCES
         programme = other.programme if other else Programme.default()
         building.resources.create(programme=programme, kind=kind, name=kind.label)
-
-
-def _follow_change(building: Building, now: datetime) -> None:
-    request_following(building, Cause.APPLIANCES, now)

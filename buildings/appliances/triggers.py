@@ -14,17 +14,13 @@ from buildings.jobs.queue import enqueue, enqueue_many
 from buildings.metering.models import Meter
 from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Building, Resource
+from forecasting.series.grid import floor_to_interval
 
-FOLLOW, FORECAST, PLAN_PAUSES, WATCH = (
-    "follow appliances",
-    "forecast appliance",
-    "plan pauses",
-    "watch appliances",
-)
+FOLLOW, FORECAST = "follow appliances", "forecast appliance"
+PLAN_PAUSES, WATCH = "plan pauses", "watch appliances"
 FORECAST_EVERY_MINUTES = 15
-NEWS_OF_THE_PAST = timedelta(
-    hours=3
-)  # Readings this old are an import or a catching up, and not the routine.
+# Readings this old are an import or a catching up, and not the routine.
+NEWS_OF_THE_PAST = timedelta(hours=3)
 _HOUR = timedelta(hours=1)
 _FORECASTS_AT_ONCE = 20  # So that a gate's plans never queue behind a thousand of them.
 
@@ -45,7 +41,7 @@ def request_forecast(meter: Meter, now: datetime, *, is_routine: bool) -> None:
     """The routine waits its turn: what is turned away here, the watch takes up within the hour."""
     if is_routine and _waiting_forecasts() >= _FORECASTS_AT_ONCE:
         return
-    period = _floored(now, FORECAST_EVERY_MINUTES) if is_routine else None
+    period = floor_to_interval(now, FORECAST_EVERY_MINUTES, "UTC") if is_routine else None
     enqueue(FORECAST, now=now, building=meter.building, arguments={"meter": meter.pk}, period=period)
 
 
@@ -83,21 +79,35 @@ def on_readings_stored(building: Building, since: datetime, now: datetime, **_: 
 
 def request_due_work(now: datetime) -> None:
     """Silence sends no reading, so each live appliance is checked and forecast hourly whatever comes."""
-    live = appliance_meters().filter(building__historic_until=None).select_related("building")
+    _request_due_checks(now)
+    _request_due_forecasts(now)
+    _request_due_pause_plans(now)
+
+
+def _request_due_checks(now: datetime) -> None:
     is_stale = Q(building__historic_until=None, last_check__checked_at__lte=now - _HOUR)
     unchecked = appliance_meters().filter(Q(last_check=None) | is_stale).select_related("building")
     for building in {meter.building for meter in unchecked}:
-        request_following(building, Cause.READINGS, now, period=_floored(now, 60))
+        request_following(building, Cause.READINGS, now, period=floor_to_interval(now, 60, "UTC"))
+
+
+def _request_due_forecasts(now: datetime) -> None:
+    live = appliance_meters().filter(building__historic_until=None).select_related("building")
     tried = Job.objects.filter(kind=FORECAST, created_at__gt=now - _HOUR).values_list("arguments", flat=True)
     due = live.exclude(rhythm__made_at__gt=now - _HOUR).exclude(pk__in={each["meter"] for each in tried})
     for meter in due.order_by("rhythm__made_at")[: max(_FORECASTS_AT_ONCE - _waiting_forecasts(), 0)]:
         request_forecast(meter, now, is_routine=True)
-    # Until an event's ramp, its plans follow the forecasts. After that, people are acting on them.
+
+
+def _request_due_pause_plans(now: datetime) -> None:
+    """Until an event's ramp, its plans follow the forecasts. After that, people are acting on them."""
     coming = _calls_with_appliances().taking_part().filter(event__ramp_start__gt=now)
     coming = coming.filter(
         event__programme__resources__in=_resources(), event__programme__resources__building=F("building")
     )
-    _request_many_pause_plans(coming.exclude(pause_plan__made_at__gt=now - _HOUR), now, _floored(now, 60))
+    _request_many_pause_plans(
+        coming.exclude(pause_plan__made_at__gt=now - _HOUR), now, floor_to_interval(now, 60, "UTC")
+    )
 
 
 def appliance_meters() -> QuerySet[Meter]:
@@ -122,7 +132,3 @@ def _request_many_pause_plans(calls: CallQuerySet, now: datetime, period: dateti
 
 def _waiting_forecasts() -> int:
     return Job.objects.filter(kind=FORECAST, state=Job.State.QUEUED).count()
-
-
-def _floored(now: datetime, minutes: int) -> datetime:
-    return now.replace(minute=now.minute // minutes * minutes, second=0, microsecond=0)

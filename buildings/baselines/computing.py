@@ -23,8 +23,6 @@ from forecasting.baselines.same_day import SameDay
 from forecasting.series.calendars import DayKind
 from forecasting.series.grid import Grid, Period, floor_to_interval, local_day
 
-__all__ = ["best_estimate", "make_baseline", "metered_kw"]
-
 _HOUR = timedelta(hours=1)
 _BEFORE, _AROUND = SameDay(uses_rest_of_day=False), SameDay(uses_rest_of_day=True)
 _ENOUGH_AFTER = 2 * _HOUR  # The nearest hours say the most.

@@ -61,9 +61,8 @@ def on_building_saved(instance: Building, update_fields: frozenset[str] | None, 
 
 
 def on_part_changed(instance: Resource | Exclusion, **_: Any) -> None:
-    if (
-        instance.kind not in Exclusion.OF_EVENTS
-    ):  # An event calls `look_again_at`, for all of its own at once.
+    # An event calls `look_again_at`, for all of its own at once.
+    if instance.kind not in Exclusion.OF_EVENTS:
         look_again_at([instance.building_id])
 
 

@@ -2,7 +2,8 @@
 
 from datetime import datetime
 
-from buildings.baselines.computing import best_estimate, make_baseline, metered_kw
+from buildings.baselines.computing import best_estimate, make_baseline
+from buildings.baselines.loads import metered_kw
 from buildings.events.models import Call
 from buildings.jobs.kinds import Save
 

@@ -6,10 +6,9 @@ from datetime import datetime, timedelta
 from functools import cache, lru_cache
 from importlib.metadata import version
 
-from django.utils.crypto import constant_time_compare, salted_hmac
-
 from buildings.forecasts.history import load_history
 from buildings.forecasts.models import PortfolioModel
+from buildings.forecasts.signing import signed, verified
 from buildings.metering.models import Meter
 from forecasting.load.peers.model import MIN_METER_DAYS, REVISION, PeerModel, fit_peers, sampled
 from forecasting.load.peers.terms import Term
@@ -20,7 +19,6 @@ logger = logging.getLogger(__name__)
 
 REFIT_ON_GROWTH = 1.25  # As when the histories of more buildings are imported.
 KEEP_FOR = timedelta(days=200)  # Longer than any term is in use.
-_SIGNATURE_BYTES = 32
 _DAY = timedelta(days=1)
 
 
@@ -52,13 +50,13 @@ class StoredPeers:
         stored = PortfolioModel.objects.filter(key=key, meter_days__gt=meter_days / REFIT_ON_GROWTH).first()
         if stored:
             try:
-                return _unpacked(key, bytes(stored.blob))
+                return _opened(verified(key, bytes(stored.blob)))
             except Exception:  # Such as after the secret key has changed.
                 logger.warning("The stored model %s is unreadable and will be fitted again.", key)
         members = sampled(list(meters.select_related("building")))
         model = fit_peers([load_history(meter, start, end) for meter in members], term, settings)
         # Saved at once, and not with the job's results, so that other workers are spared the fit.
-        fields = {"blob": _packed(key, model), "meter_days": meter_days, "fitted_at": self._now}
+        fields = {"blob": signed(key, pickle.dumps(model)), "meter_days": meter_days, "fitted_at": self._now}
         PortfolioModel.objects.update_or_create(key=key, defaults=fields)
         PortfolioModel.objects.filter(fitted_at__lt=self._now - KEEP_FOR).delete()
         return model
@@ -74,24 +72,7 @@ def _libraries() -> str:
     return f"{version('scikit-learn')} {version('numpy')}"
 
 
-def _packed(key: str, model: PeerModel | None) -> bytes:
-    payload = pickle.dumps(model)
-    return _signature(key, payload) + payload
-
-
-def _unpacked(key: str, blob: bytes) -> PeerModel | None:
-    """A pickle can run code, so only one that this installation signed is opened."""
-    signature, payload = blob[:_SIGNATURE_BYTES], blob[_SIGNATURE_BYTES:]
-    if not constant_time_compare(signature, _signature(key, payload)):
-        raise ValueError("The signature does not match.")
-    return _opened(payload)
-
-
 @lru_cache(maxsize=4)  # Every building's plan asks for the same few.
 def _opened(payload: bytes) -> PeerModel | None:
     model: PeerModel | None = pickle.loads(payload)
     return model
-
-
-def _signature(key: str, payload: bytes) -> bytes:
-    return salted_hmac(key, payload, algorithm="sha256").digest()

@@ -7,6 +7,7 @@ import numpy as np
 
 from buildings.portfolio.models import Building
 from buildings.tariffs.models import Period, Tariff
+from forecasting.series.averages import or_else
 from forecasting.series.calendars import SUNDAY, Calendar
 from forecasting.series.days import wall_minutes
 from forecasting.series.grid import MINUTES_PER_DAY, Flags, Floats, Grid, Ints
@@ -31,11 +32,10 @@ def prices_per_kwh(building: Building, grid: Grid) -> Floats | None:
         return None
     by_minute = Grid(grid.start, 1, grid.count * grid.minutes)
     files = tariff.files.filter(end__gt=grid.start, start__lt=grid.end)
-    layers = [IntervalSeries.of(file.start_minutes, file.minutes, file.prices_per_kwh) for file in files]
     prices = _entered_per_kwh(tariff, building, by_minute)
-    for layer in layers:
-        uploaded = layer.mean_over(by_minute)
-        prices = np.where(np.isnan(uploaded), prices, uploaded)
+    for file in files:
+        uploaded = IntervalSeries.of(file.start_minutes, file.minutes, file.prices_per_kwh)
+        prices = or_else(uploaded.mean_over(by_minute), prices)
     return prices.reshape(grid.count, grid.minutes).mean(axis=1).round(10)
 
 

@@ -1,13 +1,13 @@
 """Whether an appliance's readings can bear a model. Flat standby and days of rest are no fault here."""
 
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from forecasting.appliances.timeline import SLOTS_PER_DAY, Timeline
 from forecasting.load.checks import STALE_AFTER, USELESS_AFTER
 from forecasting.load.fallback import Fallback, FallbackReason
+from forecasting.wording import shown
 
 MIN_TRAINING_DAYS = 2
 _DAYS_SLACK = 0.25
@@ -34,16 +34,11 @@ def check_readings(timeline: Timeline, origin: datetime, end: datetime, fitted_a
     if timeline.unused_days[timeline.layout.cells[anchor] // SLOTS_PER_DAY - 1]:
         stopped = int(np.flatnonzero(timeline.kw[:anchor] > 0)[-1]) + 1
         if anchor - stopped >= SLOTS_PER_DAY:
-            since = _shown(timeline.layout.grid.start_of(stopped), timeline)
+            since = shown(timeline.layout.grid.start_of(stopped), timeline.layout.timezone)
             detail = f"It has drawn nothing since {since}, far longer than usual. It may be unplugged."
             return Fallback(FallbackReason.OUT_OF_USE, detail)
     return None
 
 
 def _silence(timeline: Timeline, since: datetime) -> str:
-    return f"There have been no usable readings since {_shown(since, timeline)}."
-
-
-def _shown(moment: datetime, timeline: Timeline) -> str:
-    local = moment.astimezone(ZoneInfo(timeline.layout.timezone))
-    return f"{local.day} {local:%b %Y, %H:%M}"
+    return f"There have been no usable readings since {shown(since, timeline.layout.timezone)}."

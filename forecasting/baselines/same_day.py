@@ -74,9 +74,9 @@ def _like_days(case: Case) -> Ints:
 def _tails(errors: Floats, oddness: Floats) -> tuple[float, float]:
     """Return the errors' p10 and p90, as large as they are on a day as odd as the event's."""
     scaled = errors / oddness[:-1]
-    order = np.argsort(scaled)
-    reached = np.cumsum(recency(len(errors))[order])
     # A few days have rarely shown all that a building does.
     stretch = HINDSIGHT * oddness[-1] * (1 + 4 / len(errors))
-    low, high = scaled[order[np.searchsorted(reached, np.array([TAIL, 1 - TAIL]) * reached[-1])]] * stretch
+    low, high = stretch * np.quantile(
+        scaled, [TAIL, 1 - TAIL], weights=recency(len(errors)), method="inverted_cdf"
+    )
     return min(float(low), 0.0), max(float(high), 0.0)

@@ -64,8 +64,8 @@ def _covariance(inputs: Inputs) -> Floats:
     return (
         1
         + 10 * np.exp(-distances / 2)  # Days of a like shape and weather.
-        + (0.1 + 0.03 * np.exp(-distances))
-        * (shapes @ shapes.T)  # Slopes, which such days share more closely.
+        # Slopes, which such days share more closely.
+        + (0.1 + 0.03 * np.exp(-distances)) * (shapes @ shapes.T)
         + 0.6 * weather @ weather.T
         + 2 * temps @ temps.T  # Loosely held, since real events fall on days hotter or colder than most.
         + 0.5 * np.exp(-days_apart / 80)  # Slow drift.

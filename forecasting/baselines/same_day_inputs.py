@@ -70,8 +70,8 @@ class Inputs:
         shapes_kw = (filled_kw - anchors_kw[:, None]) * np.take(SHAPE_WEIGHTS, ranks, mode="clip")
         features = [
             near * np.take(SPAN_WEIGHTS, ranks, mode="clip"),
-            HISTORY_WEIGHT
-            * near[:, nearest].clip(-1, 1),  # Small departures and large ones carry over differently.
+            # Small departures and large ones carry over differently.
+            HISTORY_WEIGHT * near[:, nearest].clip(-1, 1),
             HISTORY_WEIGHT * history_kw / unit_kw,
             WEATHER_WEIGHT * weather,
             WEEKDAY_WEIGHT * (weekdays[:, None] == np.unique(weekdays)),

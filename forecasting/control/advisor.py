@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from forecasting.control.evidence import Evidence
 from forecasting.control.model import Model
 from forecasting.control.plant import NoAdvice
-from forecasting.control.strategies import Autoregression
+from forecasting.control.stepping import Autoregression
 from forecasting.control.variation import Variation
 
 

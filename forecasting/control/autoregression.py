@@ -7,7 +7,7 @@ from forecasting.control.history import History
 from forecasting.control.model import Model
 from forecasting.control.regression import ridge, robust_weights
 from forecasting.control.sample import ACTIVE_LEVEL, MOST_ROWS
-from forecasting.control.strategies import ORDER, Autoregression, inputs_of
+from forecasting.control.stepping import ORDER, Autoregression, inputs_of
 from forecasting.control.trees import ModelTrees
 from forecasting.series.grid import Flags, Floats
 

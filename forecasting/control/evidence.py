@@ -62,7 +62,7 @@ def evidence_of(model: Model, plant: Plant, history: History, rows: Ints) -> Evi
         error_kw,
         _rms(kw - local.normal[:, 0]),
         float(kw.mean()),
-        {zone.name: error for zone, error in zip(plant.zones, zone_errors_c, strict=True) if error == error},
+        {zone.name: each for zone, each in zip(plant.zones, zone_errors_c, strict=True) if np.isfinite(each)},
         dict(sorted(rises_kw.items(), key=lambda pair: -pair[1])),
     )
 

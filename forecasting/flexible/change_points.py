@@ -72,9 +72,8 @@ def best_hinges(
     with np.errstate(divide="ignore", invalid="ignore"):
         singles = np.where((towards > 0) & (own > 1e-6), towards**2 / own, 0)
         determinants = np.outer(own, own) - cross**2
-        slopes = (
-            np.outer(towards, own) - cross * towards
-        ) / determinants  # Of the row's, beside the column's.
+        # Of the row's, beside the column's.
+        slopes = (np.outer(towards, own) - cross * towards) / determinants
         is_pair = np.outer(heats, ~heats) & (at_c[:, None] < at_c) & (determinants > 1e-6)
         gains = slopes * towards[:, None]
         pairs = np.where(is_pair & (slopes > 0) & (slopes.T > 0), gains + gains.T, 0)

@@ -1,13 +1,13 @@
 """Whether a model can be trusted with these readings, and whether what it gave makes sense."""
 
 from datetime import datetime, timedelta
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from forecasting.load.fallback import Fallback, FallbackReason
 from forecasting.load.table import DayTable
 from forecasting.series.grid import Floats
+from forecasting.wording import shown
 
 STALE_AFTER = timedelta(hours=48)
 USELESS_AFTER = timedelta(days=35)
@@ -22,7 +22,7 @@ def check_anything_known(table: DayTable, now: int) -> Fallback | None:
     if end is None:
         return Fallback(FallbackReason.NO_DATA, "There are no usable readings to forecast from.")
     if grid.start_of(now) - grid.start_of(end) > USELESS_AFTER:
-        since = _shown(grid.start_of(end), table)
+        since = shown(grid.start_of(end), table.layout.timezone)
         return Fallback(FallbackReason.NO_DATA, f"There have been no usable readings since {since}.")
     return None
 
@@ -66,12 +66,7 @@ def _explain_silence(table: DayTable, since: datetime, now: datetime) -> Fallbac
     for fault in table.cleaned.faults:
         if fault.start < now and fault.end > max(since, now - STALE_AFTER):
             state = "read 0" if fault.kind == "dead" else f"been stuck at {fault.value:.6g}"
-            detail = f"The meter has {state} kW since {_shown(fault.start, table)}."
+            detail = f"The meter has {state} kW since {shown(fault.start, table.layout.timezone)}."
             return Fallback(FallbackReason.FAULTY_METER, detail)
-    detail = f"There have been no usable readings since {_shown(since, table)}."
+    detail = f"There have been no usable readings since {shown(since, table.layout.timezone)}."
     return Fallback(FallbackReason.STALE_DATA, detail)
-
-
-def _shown(moment: datetime, table: DayTable) -> str:
-    local = moment.astimezone(ZoneInfo(table.layout.timezone))
-    return f"{local.day} {local:%b %Y, %H:%M}"

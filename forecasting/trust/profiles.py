@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forecasting.series.averages import ratio
 from forecasting.series.calendars import Calendar, DayKind
 from forecasting.series.days import DayLayout
 from forecasting.series.grid import Floats, Ints, local_day
@@ -33,5 +34,4 @@ def load_profiles(readings: IntervalSeries, calendar: Calendar) -> LoadProfiles:
 
 def _means_kw(kw: Floats, groups: Ints, count: int) -> Floats:
     members = (groups == np.arange(count)[:, None]).astype(float)
-    days = members @ ~np.isnan(kw)
-    return np.divide(members @ np.nan_to_num(kw), days, out=np.full(days.shape, np.nan), where=days > 0)
+    return ratio(members @ np.nan_to_num(kw), members @ ~np.isnan(kw))

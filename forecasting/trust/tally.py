@@ -80,6 +80,10 @@ class Tally:
         return _quotient(self.absolute_error_kwh, self.hours)
 
     @property
+    def rmse_kw(self) -> float:
+        return math.sqrt(_quotient(self.squared_error_kw2h, self.hours))
+
+    @property
     def bias_kw(self) -> float:
         """Return the mean of actual less forecast: below 0, the forecast runs high."""
         return _quotient(self.error_kwh, self.hours)
@@ -99,7 +103,7 @@ class Tally:
 
     @property
     def cv_rmse_pct(self) -> float:
-        return 100 * _quotient(math.sqrt(_quotient(self.squared_error_kw2h, self.hours)), self.load_kw)
+        return 100 * _quotient(self.rmse_kw, self.load_kw)
 
     @property
     def below_band_pct(self) -> float:

@@ -23,9 +23,7 @@ class Levels:
 
 
 def weighted_quantiles(values: Floats, weights: Floats, shares: ArrayLike) -> Floats:
-    order = np.argsort(values, kind="stable")
-    reached = np.cumsum(weights[order])
-    return values[order][np.searchsorted(reached, np.atleast_1d(shares) * reached[-1])]
+    return np.quantile(values, np.atleast_1d(shares), weights=weights, method="inverted_cdf")
 
 
 def find_levels(trace: Trace) -> Levels | None:

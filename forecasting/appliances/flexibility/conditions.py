@@ -3,21 +3,20 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from forecasting.appliances.duty.levels import STANDBY_KW
 from forecasting.series.faults import possible
 from forecasting.series.grid import MINUTES_PER_DAY, Ints, from_minute, to_minute
 from forecasting.series.intervals import IntervalSeries
 from forecasting.series.runs import run_bounds
+from forecasting.wording import shown
 
 JUDGED_PERIOD = timedelta(days=28)
 SILENT_AFTER = timedelta(hours=24)
-STANDBY_KW = 0.005
-BEYOND_RATING = (
-    20  # Times the rated power. A motor's start stays well under it, and a wrong unit is far over.
-)
+# Times the rated power. A motor's start stays well under it, and a wrong unit is far over.
+BEYOND_RATING = 20
 BEYOND_TYPE = BEYOND_BUILDING = 5
 _UNITS_APART = 1000
 _UNLIKE_ITSELF = 2  # Times its longest earlier spell.
@@ -79,16 +78,16 @@ def examine(readings: IntervalSeries, at: datetime, yardsticks: Yardsticks, time
     """Judge from the four weeks before `at`, and from nothing later."""
     readings = recent(readings, at)
     if not readings:
-        detail = f"It has no readings in the {JUDGED_PERIOD.days} days to {_shown(at, timezone)}."
+        detail = f"It has no readings in the {JUDGED_PERIOD.days} days to {shown(at, timezone)}."
         return Finding(Condition.NO_READINGS, detail, "Import or send readings for those days.")
     peak_kw = _usual_peak_kw(readings)
     if misread := _too_large(readings, peak_kw, yardsticks) or _too_small(readings, peak_kw, yardsticks):
         return misread
     if at - readings.end > SILENT_AFTER:
-        detail = f"Its readings stop on {_shown(readings.end, timezone)}."
+        detail = f"Its readings stop on {shown(readings.end, timezone)}."
         return Finding(Condition.SILENT, detail, "Check its plug or logger, or import newer readings.")
     if peak_kw <= STANDBY_KW:
-        detail = f"It has drawn no more than standby power since {_shown(readings.start, timezone)}."
+        detail = f"It has drawn no more than standby power since {shown(readings.start, timezone)}."
         return Finding(Condition.NEVER_ON, detail, "Check that it is in use, and that this is its meter.")
     return _habit(readings, peak_kw, timezone)
 
@@ -136,12 +135,12 @@ def _too_small(readings: IntervalSeries, peak_kw: float, yardsticks: Yardsticks)
 def _habit(readings: IntervalSeries, peak_kw: float, timezone: str) -> Finding:
     is_on = readings.values > max(peak_kw / 20, STANDBY_KW)
     if not is_on[-1] and (since := _unlike_itself_since(readings, is_on.astype(np.int64))):
-        detail = f"It has been off since {_shown(since, timezone)}, far longer than is its habit."
+        detail = f"It has been off since {shown(since, timezone)}, far longer than is its habit."
         return Finding(Condition.UNPLUGGED, detail, "It counts again as soon as it runs.")
     if is_on[-1] and (
         since := _unlike_itself_since(readings, np.unique(readings.values, return_inverse=True)[1])
     ):
-        detail = f"It has read exactly {readings.values[-1]:,.4g} kW since {_shown(since, timezone)}."
+        detail = f"It has read exactly {readings.values[-1]:,.4g} kW since {shown(since, timezone)}."
         return Finding(Condition.STUCK, detail, "Restart its plug or logger.")
     is_steady = (readings.values > max(peak_kw * _STEADY_SHARE, STANDBY_KW)).mean() > 0.99
     if is_steady and readings.minutes.max() <= 5:  # Longer readings hide a cycle.
@@ -161,8 +160,3 @@ def _unlike_itself_since(readings: IntervalSeries, states: Ints) -> datetime | N
     if len(firsts) > 1 and minutes[-1] > max(least_minutes, _UNLIKE_ITSELF * minutes[:-1].max()):
         return from_minute(readings.start_minutes[firsts[-1]])
     return None
-
-
-def _shown(moment: datetime, timezone: str) -> str:
-    local = moment.astimezone(ZoneInfo(timezone))
-    return f"{local.day} {local:%b %Y, %H:%M}"

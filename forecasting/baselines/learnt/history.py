@@ -9,11 +9,11 @@ import numpy as np
 
 from forecasting.baselines.case import Case
 from forecasting.baselines.result import Baseline, DayUse, NoBaseline
+from forecasting.series.averages import carried_forward, row_means
 from forecasting.series.grid import Flags, Floats, Ints
 
-SHORTEST_BLOCK_MINUTES = (
-    15  # Finer readings add time and noise, and nothing that calendar or weather explains.
-)
+# Finer readings add time and noise, and nothing that calendar or weather explains.
+SHORTEST_BLOCK_MINUTES = 15
 WEATHER_HOLDS_HOURS = 3  # Many stations report no more often.
 STALE_DAYS = 14
 REACH = 0.5  # How far a baseline may leave the loads that it learnt from, as a share of their range.
@@ -108,9 +108,7 @@ class History:
     def _days(self, learnt_cells: Ints, skipped: Mapping[int, str]) -> tuple[DayUse, ...]:
         shares = np.bincount(learnt_cells // self.blocks, minlength=len(self.kw)) / len(learnt_cells)
         days = np.union1d(np.flatnonzero(shares), list(skipped)).astype(int)[::-1]
-        means_kw = mean_of_known(
-            at(self.kw, self.event_cells + (days[:, None] - self.case.day) * self.blocks)
-        )
+        means_kw = row_means(at(self.kw, self.event_cells + (days[:, None] - self.case.day) * self.blocks))
         return tuple(
             DayUse(
                 self.case.date_of(day),
@@ -127,16 +125,9 @@ def at(table: Floats, cells: Ints) -> Floats:
     return np.where(cells >= 0, table.ravel()[np.maximum(cells, 0)], np.nan)
 
 
-def mean_of_known(values: Floats, axis: int = -1) -> Floats:
-    counts = (~np.isnan(values)).sum(axis=axis)
-    return np.nansum(values, axis=axis) / np.where(counts, counts, np.nan)
-
-
 def _in_blocks(table: Floats, size: int) -> Floats:
-    return mean_of_known(table.reshape(len(table), -1, size))
+    return row_means(table.reshape(len(table), -1, size))
 
 
 def _held(table: Floats, blocks: int) -> Floats:
-    import pandas as pd  # Every process lists the methods, and pandas takes 40 MB.
-
-    return np.array(pd.Series(table.ravel()).ffill(limit=blocks), np.float64).reshape(table.shape)
+    return carried_forward(table.ravel(), blocks).reshape(table.shape)

@@ -35,9 +35,8 @@ def weather_inputs(history: History, cells: Ints) -> tuple[dict[str, Floats], tu
         and np.isfinite(at(table, cells)).sum() >= MIN_WEATHER_HOURS * history.per_hour
     }
     missing = sorted({"temp_c", *history.weather} - set(usable))
-    return usable, (
-        f"Fitted without this weather, which is missing: {', '.join(missing)}.",
-    ) if missing else ()
+    warning = f"Fitted without this weather, which is missing: {', '.join(missing)}."
+    return usable, (warning,) if missing else ()
 
 
 def rows_of(tables: dict[str, Floats], cells: Ints) -> Floats:

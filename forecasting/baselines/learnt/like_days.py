@@ -29,9 +29,8 @@ class LikeDaySettings(Settings):
 @dataclass(frozen=True, eq=False)
 class LikeDays:
     temp_c: Floats  # The history's table.
-    cells: (
-        Ints  # A row for each day, oldest first, from midnight; it runs past the next one if the event does.
-    )
+    # A row for each day, oldest first, from midnight; it runs past the next one if the event does.
+    cells: Ints
     event_columns: Ints
     skipped: dict[int, str]
 

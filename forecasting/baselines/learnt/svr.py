@@ -6,10 +6,11 @@ from itertools import product
 import numpy as np
 
 from forecasting.baselines.case import Case
-from forecasting.baselines.learnt.history import History, at, mean_of_known
+from forecasting.baselines.learnt.history import History, at
 from forecasting.baselines.learnt.like_days import LikeDays, LikeDaySettings
 from forecasting.baselines.learnt.settings import setting
 from forecasting.baselines.result import Baseline
+from forecasting.series.averages import or_else, row_means
 from forecasting.series.grid import Flags, Floats
 
 WIDTHS_HOURS, WIDTHS_C, PENALTIES = (3.0, 6.0), (6.0, 15.0, 40.0), (1.0, 8.0)
@@ -89,5 +90,4 @@ class _Rows:
         """Return the mean over the hours before each cell; its own temperature with none, or none known."""
         now_c = at(self.like.temp_c, self.cells)
         before = self.cells[..., None] - np.arange(1, hours * self.per_hour + 1)
-        mean_c = mean_of_known(at(self.like.temp_c, before))
-        return np.where(np.isnan(mean_c), now_c, mean_c)
+        return or_else(row_means(at(self.like.temp_c, before)), now_c)

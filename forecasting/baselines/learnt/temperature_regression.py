@@ -6,10 +6,11 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from forecasting.baselines.case import Case
-from forecasting.baselines.learnt.history import History, at, mean_of_known
+from forecasting.baselines.learnt.history import History, at
 from forecasting.baselines.learnt.like_days import LikeDays, LikeDaySettings
 from forecasting.baselines.learnt.settings import setting
 from forecasting.baselines.result import Baseline, NoBaseline
+from forecasting.series.averages import row_means
 from forecasting.series.grid import Floats
 
 MIN_RANGE_C = 0.1
@@ -28,7 +29,7 @@ class TemperatureRegression(LikeDaySettings):
         kw, temp_c = at(history.kw, cells), at(like.temp_c, cells)
         known = ~np.isnan(kw + temp_c)
         mean_kw, mean_c = (
-            mean_of_known(np.where(known, table, np.nan), axis=0)[known.any(axis=0)] for table in (kw, temp_c)
+            row_means(np.where(known, table, np.nan).T)[known.any(axis=0)] for table in (kw, temp_c)
         )
         if np.ptp(mean_c) < MIN_RANGE_C:
             raise NoBaseline("The temperature has not varied through the day, so no curve can be fitted.")

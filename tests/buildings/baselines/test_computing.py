@@ -6,7 +6,8 @@ import sys
 import numpy as np
 import pytest
 
-from buildings.baselines.computing import best_estimate, make_baseline, metered_kw
+from buildings.baselines.computing import best_estimate, make_baseline
+from buildings.baselines.loads import metered_kw
 from buildings.baselines.models import StoredBaseline
 from buildings.errors import InputError
 from buildings.metering.models import Meter

@@ -24,7 +24,7 @@ class Episode:
     replayed: bool = False
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def reconcile(
     building: Building | None,
     kind: Alert.Kind,
@@ -57,9 +57,7 @@ def reconcile(
             "deviation_kw": episode.deviation_kw,
             "resolved_at": episode.ended_at,
         }
-        if match:
-            Alert.objects.filter(pk=match.pk).update(**facts)
-        else:
+        if match is None:
             Alert.objects.create(
                 building=building,
                 kind=kind,
@@ -69,6 +67,8 @@ def reconcile(
                 replayed=episode.replayed,
                 **facts,
             )
+        elif any(getattr(match, name) != fact for name, fact in facts.items()):
+            Alert.objects.filter(pk=match.pk).update(**facts)
 
 
 def reconcile_subjects(kind: Alert.Kind, under_way: Mapping[str, Episode], now: datetime) -> None:

@@ -38,9 +38,8 @@ class Alert(models.Model):
         SNOOZED = "snoozed"
         RESOLVED = "resolved"
 
-    building = models.ForeignKey(
-        Building, models.CASCADE, null=True, related_name="alerts"
-    )  # None: portfolio.
+    # None: the portfolio's.
+    building = models.ForeignKey(Building, models.CASCADE, null=True, related_name="alerts")
     kind = models.CharField(max_length=20, choices=Kind)
     subject = models.CharField(max_length=50, blank=True)  # Tells apart the portfolio's alerts of one kind.
     summary = models.TextField()

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F
 
@@ -13,7 +12,7 @@ from buildings.errors import ConflictError, InputError
 from buildings.nominations.models import Decision, Nomination
 from buildings.nominations.triggers import request_nominations
 from buildings.portfolio.models import Programme, User
-from buildings.portfolio.validators import validate_amount
+from buildings.portfolio.validators import check_amount
 from buildings.programmes.in_force import terms_numbered
 
 
@@ -57,10 +56,7 @@ def override(
     if kw is None:
         _record(current, Decision.Kind.RELEASED, current.suggested_kw or 0.0, reason, by, now)
         return
-    try:
-        validate_amount(kw)
-    except ValidationError as error:
-        raise InputError(error.messages[0]) from None
+    check_amount(kw)
     smallest_kw = terms_numbered(current.programme, current.terms_number).smallest_kw
     if 0 < kw < smallest_kw:
         raise InputError(f"This programme takes nothing under {smallest_kw:,g} kW. Offer that much, or 0.")

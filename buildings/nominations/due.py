@@ -11,7 +11,8 @@ from buildings.nominations.periods import Period, periods_between
 from buildings.portfolio.models import Building, Programme, Resource
 from buildings.portfolio.zones import portfolio_clock
 from buildings.programmes.in_force import calendar_of, enrolled_resources
-from buildings.schedules.planning import DAYS_AHEAD, REPLAY_DAYS
+from buildings.schedules.models import REPLAY_DAYS
+from buildings.schedules.planning import DAYS_AHEAD
 from buildings.schedules.pooling import PATIENCE
 from buildings.schedules.triggers import PLAN
 from forecasting.series.grid import local_day, month_after

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 
+from django.db import InterfaceError, OperationalError
 from django.db.models import F
 
 from buildings.forecasts.runs import BuildingForecasts, Request
@@ -85,7 +86,7 @@ def _may_know_more(period: Period, schedules: list[Schedule], outlooks: list[Out
     """A forecast's origin is a whole hour, so it can lie before the gate though the forecast was made after."""
     if period.is_monthly:
         return any(each.made_at > period.gate_at for each in outlooks)
-    covering = [each for each in schedules if each.start < period.grid.end and each.end > period.grid.start]
+    covering = [each for each in schedules if each.overlaps(period.grid.start, period.grid.end)]
     return any(each.closed_at is None or each.gate_at > period.gate_at for each in covering)
 
 
@@ -108,7 +109,7 @@ def _from_schedules(
 ) -> list[Part] | None:
     grid, parts = period.grid, []
     for each in schedules:
-        if each.start < grid.end and each.end > grid.start:
+        if each.overlaps(grid.start, grid.end):
             packed = each.errors  # type: ignore[attr-defined]
             is_spent = each.is_frozen and packed is None and not each.caveat
             if is_spent or each.origin > period.gate_at:
@@ -160,6 +161,8 @@ def parts_at_gates(
     )
     try:
         forecasts = BuildingForecasts(building, list(requests.values()), minutes, first_gate)
+    except (InterfaceError, OperationalError):  # The job is tried again, and a frozen nomination is not.
+        raise
     except Exception:  # One bad building never stops the others.
         logger.exception("%s could not be forecast, and is left out of the nomination", building.site)
         return {}

@@ -98,13 +98,13 @@ def _save_period(
     was_drafted = any(day == period.first_day and not each.replayed for (day, _), each in drafts.items())
     for key in period.windows:
         old, suggestion = drafts.get((period.first_day, key)), suggestions.get(key)
+        if old and (old.last_day != period.last_day or 0 < old.kw < period.terms.smallest_kw):
+            old.decision = ""  # New terms have made it another offer, or one that is not allowed.
         if not (suggestion or (old and old.decision)):
             continue
         nomination = drafts.pop((period.first_day, key), None) or Nomination(
             programme=made.programme, first_day=period.first_day, window=key
         )
-        if old and (old.last_day != period.last_day or 0 < old.kw < period.terms.smallest_kw):
-            nomination.decision = ""  # New terms have made it another offer, or one that is not allowed.
         nomination.last_day, nomination.gate_at = period.last_day, period.gate_at
         nomination.terms_number, nomination.currency = period.terms_number, period.terms.currency
         nomination.timezone, nomination.made_at = period.calendar.timezone, now

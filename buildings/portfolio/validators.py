@@ -54,6 +54,13 @@ def validate_amount(amount: float) -> None:
         raise ValidationError("Enter a number from 0 to 1,000,000,000.")
 
 
+def check_amount(amount: float) -> None:
+    try:
+        validate_amount(amount)
+    except ValidationError as error:
+        raise InputError(error.messages[0]) from None
+
+
 def validate_positive(amount: float) -> None:
     if not 0 < amount <= 1e9:
         raise ValidationError("Enter a number above 0, or leave it blank.")

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
+from functools import partial
 
 import numpy as np
 from django.db import transaction
-from django.db.models import QuerySet
 
 from buildings.alerts.episodes import Episode, reconcile
 from buildings.alerts.models import Alert
@@ -15,16 +15,12 @@ from buildings.portfolio.models import Building, PortfolioSettings, Tolerances
 from buildings.portfolio.zones import main_timezone
 from buildings.schedules.capacity import CapacityTable, capacity_table, finest_minutes, table_of
 from buildings.schedules.causes import building_cause, portfolio_cause
+from buildings.schedules.evidence import DEVIATIONS, Evidence, OpenAlerts, earliest, watched_from
 from buildings.schedules.figures import figures_of, kept_figures
 from buildings.schedules.models import Schedule
 from forecasting.capacity.deviations import Tolerance, falls_short, runs_over, sustained_runs
 from forecasting.series.faults import MeterFault
-from forecasting.series.grid import Grid, Period, floor_to_interval
-
-_KINDS = (Alert.Kind.SHORTFALL, Alert.Kind.SURPLUS)
-_LEAD_IN = timedelta(hours=30)  # Longer than any duration and its recovery, so no episode is seen by halves.
-
-OpenAlerts = Sequence[tuple[str, datetime]]  # Each one's kind and start.
+from forecasting.series.grid import Grid, Ints, Period
 
 
 @dataclass(frozen=True)
@@ -33,42 +29,26 @@ class Scope:
 
     building: Building | None
     tolerances: Tolerances
-    explain: Callable[[Alert.Kind, Period, CapacityTable], str]
-
-    @property
-    def schedules(self) -> QuerySet[Schedule]:
-        return self.building.schedules.all() if self.building else Schedule.objects.all()
+    explain: Callable[[Alert.Kind, Ints], str]  # Given the positions of the intervals that deviated.
+    was_promised: Callable[[Period], bool]  # Or only replayed.
 
 
 def tolerance_of(tolerances: Tolerances) -> Tolerance:
     return Tolerance(tolerances.tolerance_kw, tolerances.tolerance_pct, tolerances.duration_minutes)
 
 
-def period_watched(building: Building, open_alerts: OpenAlerts, since: datetime, clock: datetime) -> Period:
-    """Return the time whose schedules `alert_on_building` needs."""
-    start = _with_lead_in(_earliest(open_alerts, since), building.timezone)
-    return start, Grid.spanning(start, clock, 60).end
-
-
-def alert_on_building(
-    building: Building,
-    schedules: Sequence[Schedule],
-    open_alerts: OpenAlerts,
-    faults: Sequence[MeterFault],
-    *,
-    since: datetime,
-    now: datetime,
-) -> None:
-    def explain(kind: Alert.Kind, period: Period, table: CapacityTable) -> str:
-        return building_cause(building, kind, period, faults)
-
-    clock = building.clock(now)
-    start, end = period_watched(building, open_alerts, since, clock)
-    watched = [each for each in schedules if each.end > start and each.start < end]
-    grid = Grid.spanning(start, clock, min((each.minutes for each in watched), default=60))
+def alert_on_building(evidence: Evidence, faults: Sequence[MeterFault]) -> None:
+    building, clock = evidence.building, evidence.clock
+    watched = [each for each in evidence.schedules if each.overlaps(*evidence.watched)]
+    grid = Grid.spanning(evidence.watched[0], clock, min((each.minutes for each in watched), default=60))
     table = table_of([figures_of(each) for each in watched if each.start < grid.end], grid)
-    scope = Scope(building, building, explain)
-    _alert(scope, table, open_alerts, since, clock, ends_episodes=False)
+    scope = Scope(
+        building,
+        building,
+        lambda kind, positions: building_cause(evidence, kind, _period_of(positions, grid), faults),
+        lambda period: any(each.overlaps(*period) and not each.replayed for each in watched),
+    )
+    _alert(scope, table, evidence.open_alerts, evidence.since, clock, ends_episodes=False)
 
 
 @transaction.atomic
@@ -76,21 +56,20 @@ def alert_on_portfolio(*, since: datetime, until: datetime, is_past: bool = Fals
     """Watch the sum of the buildings that have reported. In the past, no episode is left open."""
     buildings = Building.objects.filter(archived_at=None)
     schedules = Schedule.objects.exclude(building__in=Building.objects.exclude(archived_at=None))
-    alerts = Alert.objects.unresolved().filter(building=None, kind__in=_KINDS)
+    alerts = Alert.objects.unresolved().filter(building=None, kind__in=DEVIATIONS)
     open_alerts = list(alerts.values_list("kind", "started_at"))
-    start = _with_lead_in(_earliest(open_alerts, since), main_timezone(buildings))
+    start = watched_from(since, open_alerts, main_timezone(buildings))
     minutes = finest_minutes(schedules, Grid.spanning(start, until, 60))
     table = capacity_table(schedules, Grid.spanning(start, until, minutes), kept_figures)
-    scope = Scope(None, PortfolioSettings.current(), portfolio_cause)
+    scope = Scope(
+        None,
+        PortfolioSettings.current(),
+        partial(portfolio_cause, table),
+        lambda period: Schedule.objects.filter(
+            replayed=False, end__gt=period[0], start__lt=period[1]
+        ).exists(),
+    )
     _alert(scope, table, open_alerts, since, until, ends_episodes=is_past)
-
-
-def _earliest(open_alerts: OpenAlerts, since: datetime) -> datetime:
-    return min([since, *(start for kind, start in open_alerts if kind in _KINDS)])
-
-
-def _with_lead_in(since: datetime, timezone: str) -> datetime:
-    return floor_to_interval(since - _LEAD_IN, 60, timezone)
 
 
 def _alert(
@@ -102,8 +81,8 @@ def _alert(
     *,
     ends_episodes: bool,
 ) -> None:
-    since = _earliest(open_alerts, since)
-    for kind in _KINDS:
+    since = earliest(since, open_alerts, DEVIATIONS)
+    for kind in DEVIATIONS:
         news = _episodes(scope, kind, table, (since, clock), ends_episodes=ends_episodes)
         if news or kind in dict(open_alerts):
             reconcile(scope.building, kind, news, now=clock)
@@ -135,12 +114,12 @@ def _episodes(
     episodes = []
     for run in sustained_runs(outside, known, grid.minutes, tolerance.duration_minutes):
         positions = run.first + np.flatnonzero((outside & known)[run.first : run.last + 1])
-        start, end = grid.start_of(run.first), grid.start_of(run.last + 1)
+        start, end = _period_of(positions, grid)
         ended_at = end if run.is_over or ends_episodes else None
         if (ended_at or clock) < since:
             continue
         confirmed_at = grid.start_of(run.confirmed + 1)
-        replayed = not scope.schedules.filter(replayed=False, start__lt=end, end__gt=start).exists()
+        replayed = not scope.was_promised((start, end))
         mean_actual_kw, mean_scheduled_kw = (
             float(actual_kw[positions].mean()),
             float(scheduled_kw[positions].mean()),
@@ -154,9 +133,13 @@ def _episodes(
                     f"{kw_text(mean_actual_kw)} available against "
                     f"{kw_text(mean_scheduled_kw)} scheduled, on average."
                 ),
-                likely_cause=scope.explain(kind, (start, end), table),
+                likely_cause=scope.explain(kind, positions),
                 deviation_kw=mean_actual_kw - mean_scheduled_kw,
                 replayed=replayed,
             )
         )
     return episodes
+
+
+def _period_of(positions: Ints, grid: Grid) -> Period:
+    return grid.start_of(int(positions[0])), grid.start_of(int(positions[-1]) + 1)

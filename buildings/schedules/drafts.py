@@ -43,7 +43,7 @@ class Drafts:
             for each in self._schedules.values()
             if each.resource_id == resource.pk
             and (each.closed_at or each.is_frozen)
-            and (each.start < grid.end and each.end > grid.start)
+            and each.overlaps(grid.start, grid.end)
         ]
         own_firm_kw = np.where(grid.touched_by(closed), np.nan, prospect.own_firm_kw)
         gain_kw, narrowing_kw = _gains_so_far_kw(schedule, resource, grid, prospect)
@@ -59,11 +59,8 @@ class Drafts:
         schedule.replayed = building.is_historic or (
             gate_at <= origin and (schedule.replayed or schedule.pk is None)
         )
-        schedule.revision, schedule.awaits_pooling, schedule.closed_at = (
-            schedule.revision + 1,
-            True,
-            closed_at,
-        )
+        schedule.revision += 1
+        schedule.awaits_pooling, schedule.closed_at = True, closed_at
         schedule.save()
         self._schedules[resource.pk, day], self._errors_kw[schedule.pk] = schedule, prospect.errors_kw
 

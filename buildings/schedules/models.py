@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db import models
 
@@ -41,9 +41,7 @@ class Schedule(Stamped):
     version = models.PositiveIntegerField(default=1)  # Goes up with each override.
     indicative = models.BooleanField()
     estimated = models.BooleanField(default=False)  # It rests on flexible load that is not metered.
-    replayed = models.BooleanField(
-        default=False
-    )  # Worked out afterwards, as if live. Never promised to anyone.
+    replayed = models.BooleanField(default=False)  # Worked out afterwards, as if live. Never promised.
     revision = models.PositiveIntegerField(default=0)  # Goes up with whatever the pool must follow.
     awaits_pooling = models.BooleanField(default=False)
     awaits_monitoring = models.BooleanField(default=False)  # It froze after its day had begun.
@@ -66,6 +64,9 @@ class Schedule(Stamped):
     @property
     def grid(self) -> Grid:
         return Grid(self.start, self.minutes, len(self.scheduled_kw))
+
+    def overlaps(self, start: datetime, end: datetime) -> bool:
+        return self.start < end and self.end > start
 
     @property
     def pooling_gain_kw(self) -> Floats:

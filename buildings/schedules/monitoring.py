@@ -53,7 +53,7 @@ def _alert(evidence: Evidence, now: datetime) -> None:
     if Alert.Kind.SILENT in open_kinds or any(is_silent(meter, building, now) for meter in watched):
         alert_on_silence(building, watched, now)
     all_faults = [fault for found in faults.values() for fault in found]
-    alert_on_building(building, evidence.schedules, evidence.open_alerts, all_faults, since=since, now=now)
+    alert_on_building(evidence, all_faults)
 
 
 def _update_actuals(evidence: Evidence, readings: Mapping[str, IntervalSeries]) -> None:

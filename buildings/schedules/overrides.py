@@ -2,7 +2,6 @@
 
 from datetime import datetime
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 
@@ -11,7 +10,7 @@ from buildings.audit.log import record
 from buildings.audit.models import Entry
 from buildings.errors import ConflictError, InputError
 from buildings.portfolio.models import User
-from buildings.portfolio.validators import validate_amount
+from buildings.portfolio.validators import check_amount
 from buildings.schedules.drafts import promise
 from buildings.schedules.models import Override, Schedule
 
@@ -50,10 +49,7 @@ def override(
         raise InputError("Give a reason for the override.")
     if not current.start <= start < end <= current.end:
         raise InputError("The period must lie within the schedule's day, and end after it starts.")
-    try:
-        validate_amount(kw or 0.0)
-    except ValidationError as error:
-        raise InputError(error.messages[0]) from None
+    check_amount(kw or 0.0)
     current.version += 1
     made = current.overrides.create(
         version=current.version, start=start, end=end, kw=kw, reason=reason.strip(), made_by=by, made_at=now

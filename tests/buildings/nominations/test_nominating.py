@@ -1,15 +1,16 @@
 from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.db.models import ProtectedError
 
 from buildings.errors import InputError
 from buildings.jobs.models import Job
 from buildings.metering.readings import store_readings
-from buildings.nominations import decisions
+from buildings.nominations import decisions, evidence
 from buildings.nominations.catch_up import nominate_due
 from buildings.nominations.due import resources_in
 from buildings.nominations.lookups import nominated_kw
@@ -249,3 +250,23 @@ def test_a_building_that_moves_is_not_offered_twice_for_a_day_that_is_frozen(pro
         return resources_in(other, Period.starting(day, other, 0, DEFAULT, calendar), now, now)
 
     assert [len(offered(day)) for day in (TOMORROW, TOMORROW + DAY)] == [0, 1]
+
+
+def test_a_figure_that_new_terms_forbid_goes_even_with_nothing_to_suggest_from(programme, staff):
+    decisions.override(afternoon(), kw=5, reason="Small", seen_version=1, by=staff, now=NOW)
+    set_terms(programme, replace(DEFAULT, smallest_kw=50), first_day=TOMORROW, reason="New", by=None, now=NOW)
+    Resource.objects.update(retired_at=NOW)
+
+    nominate_due(GATE)
+
+    assert not Nomination.objects.filter(first_day=TOMORROW).exists()
+
+
+def test_a_database_that_stumbles_leaves_no_building_out_of_a_frozen_nomination(programme, monkeypatch):
+    Schedule.objects.update(origin=GATE + HOUR)  # So that each is forecast again from the gate.
+    monkeypatch.setattr(evidence, "BuildingForecasts", Mock(side_effect=OperationalError))
+
+    with pytest.raises(OperationalError):
+        nominate_due(GATE)
+
+    assert afternoon().frozen_at is None

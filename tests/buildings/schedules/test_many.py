@@ -88,6 +88,19 @@ def test_a_job_that_looks_further_back_is_not_taken_along(reporting):
     assert run(reporting[0]) == ["done", "queued", "done", "done"]
 
 
+def test_an_alert_that_stays_open_costs_one_query_and_another_if_it_has_changed(reporting):
+    def cost(now):
+        with CaptureQueriesContext(connection) as queries:
+            monitoring.monitor_buildings([reporting[1]], since=NOW, now=now)
+        return sum(not query["sql"].startswith('UPDATE "schedules') for query in queries)
+
+    quiet = cost(NOW + HOUR)
+    cost(NOW + 3 * HOUR)
+    assert reporting[1].alerts.get().kind == "shortfall"
+
+    assert (cost(LATER), cost(LATER)) == (quiet + 2, quiet + 1)
+
+
 def test_quiet_buildings_are_read_in_the_queries_of_one(building):
     def reads(buildings):
         with CaptureQueriesContext(connection) as queries:

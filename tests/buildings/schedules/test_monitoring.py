@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from benchmarks.portfolio import copy_building
 from buildings.alerts.models import Alert
 from buildings.jobs.queue import start_minute
 from buildings.metering.models import Meter
 from buildings.metering.readings import store_readings
+from buildings.schedules.deviations import alert_on_portfolio
+from buildings.schedules.models import Schedule
 from buildings.schedules.monitoring import monitor_building
 from buildings.schedules.planning import plan_and_save
 from forecasting.series.grid import Grid
@@ -139,6 +142,37 @@ def test_an_outage_after_the_gate_is_a_shortfall_with_its_cause(building):
     live_through([building], 0, 3)
 
     assert "has an outage" in Alert.objects.get(kind="shortfall").likely_cause
+
+
+def test_a_closure_after_the_gate_is_a_shortfall_with_its_cause(building):
+    building.exclusions.create(kind="closure", start=NOW, end=NOW + DAY)
+    send(building, NOW, NOW + 3 * HOUR, scale=0.3)
+
+    monitor_building(building, since=NOW, now=NOW + 3 * HOUR)
+
+    assert Alert.objects.get(kind="shortfall").likely_cause == "The building has a declared closure."
+
+
+@pytest.mark.parametrize(("model", "is_blamed"), [("persistence", True), ("advisor", False)])
+def test_only_a_caveat_from_persistence_is_put_down_to_fallback(building, model, is_blamed):
+    building.schedules.update(model=model, caveat="There was little to go on.")
+    send(building, NOW, NOW + 3 * HOUR, scale=0.3)
+
+    monitor_building(building, since=NOW, now=NOW + 3 * HOUR)
+
+    assert ("fallback" in Alert.objects.get(kind="shortfall").likely_cause) == is_blamed
+
+
+def test_the_portfolios_alert_names_those_that_fell_short_though_they_made_up_for_it_between(building):
+    copy_building(building, [0])
+    for schedule in Schedule.objects.filter(day=TODAY):
+        ratios = np.r_[np.ones(9), 0.8, 0.8, 0.8, 1.6, 1.6, 0.8, np.full(9, np.nan)]
+        schedule.actual_kw = ratios * schedule.scheduled_kw
+        schedule.save()
+
+    alert_on_portfolio(since=NOW, until=NOW + 6 * HOUR)
+
+    assert building.name in Alert.objects.get(kind="shortfall").likely_cause
 
 
 def test_a_change_of_rule_does_not_rewrite_past_availability(building):

@@ -59,12 +59,10 @@ def sort_channels(source: Source, options: Options, building: Building, kind: Me
             raise NothingDeclared(source.name, list(dict.fromkeys(left_out)))
     elif named and kind is None and not _may_hold_load(rest):
         tidy = replace(rest, channels=[each for each in rest.channels if fold(each.name) in TIDY_COLUMNS])
-        readings = _tidy_readings(source, tidy, kind)
-    elif not (readings := _tidy_readings(source, rest, kind)):
-        readings, left_out = (
-            {kind or Meter.Kind.TOTAL: rest.read()},
-            [],
-        )  # The reader names the others itself.
+        readings = _tidy_readings(tidy, kind)
+    elif not (readings := _tidy_readings(rest, kind)):
+        readings = {kind or Meter.Kind.TOTAL: rest.read()}
+        left_out = []  # The reader names the others itself.
     taken = {reading.channel for reading in readings.values()}
     readings |= {key: read_column(export, wanted[key], channels) for key, channels in named.items()}
     notes, warnings = [], []
@@ -84,19 +82,15 @@ def _may_hold_load(export: Export) -> bool:
     return any((each.unit or has_unit) and each.role in (Role.LOAD, Role.NET) for each in export.channels)
 
 
-def _tidy_readings(source: Source, export: Export, only: Meter.Kind | None) -> dict[MeterKey, Reading]:
-    tidy, options = tidy_channels(export), export.options
+def _tidy_readings(export: Export, only: Meter.Kind | None) -> dict[MeterKey, Reading]:
+    tidy = tidy_channels(export)
     columns = {
         kind: column for column, kind in _KIND_OF_COLUMN.items() if column in tidy and only in (None, kind)
     }
-    readings: dict[MeterKey, Reading] = {}
-    for kind, column in columns.items():
-        is_weather, channel = kind == Meter.Kind.TEMPERATURE, tidy[column]
-        if is_weather and options.unit and not options.weather:  # That unit is not the weather's.
-            opened = source.open(replace(options, unit=""))
-            channel = next(each for each in opened.channels if each.full_name == channel.full_name)
-        readings[kind] = export.read_channels([channel], weather=is_weather)
-    return readings
+    return {
+        kind: export.read_channels([tidy[column]], weather=kind == Meter.Kind.TEMPERATURE)
+        for kind, column in columns.items()
+    }
 
 
 def _listed(names: list[str]) -> str:

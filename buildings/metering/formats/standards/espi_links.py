@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from buildings.metering.formats.naming import check_channels
 from buildings.metering.formats.report import Report
 from buildings.metering.formats.standards.espi_feed import Resource
-from buildings.metering.formats.standards.naming import check_channels
 
 _LONGEST_HREF = 2000
 _ROOT = re.compile(r"^.*/resource/|^\s*https?://[^/]*")

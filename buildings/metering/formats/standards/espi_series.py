@@ -8,6 +8,7 @@ import numpy as np
 
 from buildings.metering.formats.assembly import Rows
 from buildings.metering.formats.channels import Role
+from buildings.metering.formats.instants import ROUNDED
 from buildings.metering.formats.report import Report, quoted
 from buildings.metering.formats.standards.espi_feed import Resource
 from buildings.metering.formats.standards.espi_links import MeterReading
@@ -103,7 +104,7 @@ def series_of(reading: MeterReading, report: Report) -> list[Series]:
     with np.errstate(over="ignore"):
         values = values * 10**power if power >= 0 else values / 10**-power
     moments, minutes = (((seconds + 30) // 60).astype(np.int64) for seconds in (starts, durations))
-    notes = ["Times are rounded to the minute."] * bool((starts % 60).any())
+    notes = [ROUNDED] * bool((starts % 60).any())
     notes += [f"Values are multiplied by {10.0**power:g}, as powerOfTenMultiplier says."] * bool(power)
     rows = Rows(moments, values, lines.astype(np.int64), minutes)
     whole = Series(Measure.of(reading, report), reading.resource.entry.title, rows, qualities, faults, notes)

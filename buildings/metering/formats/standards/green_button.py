@@ -9,13 +9,13 @@ import numpy as np
 
 from buildings.metering.formats.assembly import Rows, load_reading, settle_unit
 from buildings.metering.formats.channels import Channel, Reading, Role
+from buildings.metering.formats.naming import distinct_names, numbered_apart
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.registers import RISING_SHARE
 from buildings.metering.formats.report import Report, named_lines, quoted
 from buildings.metering.formats.standards.espi_feed import Resource, read_feed
 from buildings.metering.formats.standards.espi_links import addresses, tie
 from buildings.metering.formats.standards.espi_series import Measure, Series, series_of
-from buildings.metering.formats.standards.naming import distinct_names, numbered_apart
 from buildings.metering.formats.standards.records import Faults
 from buildings.metering.formats.standards.settled import ignore_options, require_load, unit_of_other
 from buildings.metering.limits import LONGEST_MINUTES

@@ -9,12 +9,12 @@ import numpy as np
 from buildings.errors import InputError
 from buildings.metering.formats import words
 from buildings.metering.formats.channels import Channel, Role
+from buildings.metering.formats.naming import check_channels, numbered_apart
 from buildings.metering.formats.options import Options, Question
 from buildings.metering.formats.report import BadRow, Report, quoted
 from buildings.metering.formats.standards import open_meteo_json
 from buildings.metering.formats.standards.json_tables import Table, find_tables
 from buildings.metering.formats.standards.json_text import RecordReport, cell_text, parse
-from buildings.metering.formats.standards.naming import check_channels, numbered_apart
 from buildings.metering.formats.standards.settled import require_load
 from buildings.metering.formats.tables.reader import table_channels
 from buildings.metering.formats.tables.sheet import Sheet

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from buildings.metering.formats import words
+from buildings.metering.formats.naming import check_channels
 from buildings.metering.formats.report import Report, quoted
 from buildings.metering.formats.standards.json_text import cell_text, too_deep
-from buildings.metering.formats.standards.naming import check_channels
 from buildings.metering.formats.tables.shapes import LONGEST_CELL, Kind, kind_of
 from buildings.metering.formats.tables.sheet import check_extent
 from buildings.metering.formats.units import is_only_a_unit

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from buildings.metering.formats.naming import check_channels
 from buildings.metering.formats.report import Report, named_lines
-from buildings.metering.formats.standards.naming import check_channels
 from buildings.metering.formats.standards.records import (
     Faults,
     cells_of,

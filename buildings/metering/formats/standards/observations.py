@@ -7,9 +7,9 @@ import numpy as np
 
 from buildings.metering.formats.assembly import Rows, settle_unit, weather_reading
 from buildings.metering.formats.channels import Channel, Reading, Role
+from buildings.metering.formats.naming import check_channels
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report, named_lines, quoted
-from buildings.metering.formats.standards.naming import check_channels
 from buildings.metering.formats.standards.records import Faults
 from buildings.metering.formats.standards.settled import ignore_options, require_weather
 from buildings.metering.formats.tables.columns import Column

@@ -10,9 +10,9 @@ import pandas as pd
 from buildings.metering.formats.assembly import Rows
 from buildings.metering.formats.channels import Channel, Role
 from buildings.metering.formats.clocks import Offsets, standard_offsets
+from buildings.metering.formats.naming import check_channels, numbered_apart
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report, quoted
-from buildings.metering.formats.standards.naming import check_channels, numbered_apart
 from buildings.metering.formats.standards.observations import (
     temperature_channel,
     temperatures,

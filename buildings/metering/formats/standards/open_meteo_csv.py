@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from buildings.metering.formats.channels import Channel
+from buildings.metering.formats.naming import check_channels
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report
-from buildings.metering.formats.standards.naming import check_channels
 from buildings.metering.formats.standards.observations import picked, station_rows
 from buildings.metering.formats.standards.open_meteo import (
     AIR,

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from buildings.metering.formats import words
-from buildings.metering.formats.channels import role_of
+from buildings.metering.formats.channels import Role, role_of
+from buildings.metering.formats.naming import check_channels
 from buildings.metering.formats.report import Report
 from buildings.metering.formats.tables.columns import Column
 from buildings.metering.formats.tables.layout import Layout
@@ -68,8 +69,7 @@ def group_rows(layout: Layout, taken: set[int], moments: Ints, wanted: str, repo
         if _repeats(divided, times) == repeats:
             break
         groups, keys = divided, [*keys, best]
-    if groups.max() >= MAX_CHANNELS:
-        raise report.error(f"it holds more than {MAX_CHANNELS:,} series. Split it.")
+    check_channels(int(groups.max()) + 1, report)
     order = np.argsort(groups, kind="stable")
     return [
         _group(positions, distinct_headers[of_headers[positions[0]]], keys, tags, report)
@@ -148,5 +148,5 @@ def _names_a_quantity(text: str) -> bool:
         words.IMPORT(text)
         or words.TARIFF(text)
         or is_only_a_unit(text)
-        or role_of(text, has_unit=False) != "load"
+        or role_of(text, has_unit=False) != Role.LOAD
     )

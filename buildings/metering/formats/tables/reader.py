@@ -1,40 +1,32 @@
-"""A sheet's channels."""
+"""Finding a sheet's channels, and the name, role and unit of each."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from buildings.errors import InputError
-from buildings.metering.formats import registers, words
-from buildings.metering.formats.assembly import Rows, load_reading, settle_unit, weather_reading
+from buildings.metering.formats import words
+from buildings.metering.formats.assembly import settle_unit
 from buildings.metering.formats.channels import Channel, Plain, Reading, Role, role_of
-from buildings.metering.formats.instants import (
-    ROUNDED,
-    instants_reading,
-    instants_weather_reading,
-    keep_no_interval,
-)
+from buildings.metering.formats.naming import check_channels, numbered_apart
 from buildings.metering.formats.options import Options
 from buildings.metering.formats.report import Report, quoted
+from buildings.metering.formats.tables.cells import Cells
 from buildings.metering.formats.tables.fields import Field, day_fields, single_fields
 from buildings.metering.formats.tables.grouping import Group, group_rows
 from buildings.metering.formats.tables.layout import Layout
 from buildings.metering.formats.tables.numbers import Numbers, units_in_cells
 from buildings.metering.formats.tables.shapes import Kind
 from buildings.metering.formats.tables.sheet import Sheet
-from buildings.metering.formats.tables.times import Times
-from buildings.metering.formats.tables.timing import Timing
+from buildings.metering.formats.tables.time_columns import TimeColumns
+from buildings.metering.formats.tables.timing import times_of_days, times_of_rows
 from buildings.metering.formats.units import (
     ENERGY_KWH,
     is_only_a_unit,
     load_unit_in,
     temperature_unit_in,
 )
-from buildings.metering.limits import MAX_CHANNELS
-from forecasting.series.grid import Floats, Ints
 
 _BRACKETED_UNIT = re.compile(r"[(\[][km]?wh?[)\]]", re.IGNORECASE)
 _MAX_TURNED_ROWS = 1600  # A day of minutes, and a preamble.
@@ -64,20 +56,19 @@ class _Table:
     def __init__(self, layout: Layout, options: Options, report: Report) -> None:
         self._layout, self._options, self._report = layout, options, report
         self._numbers = Numbers(layout.sheet, layout.rows, options)
-        timing = Timing(layout, options, report)
+        when = TimeColumns(layout, options, report)
         clocks = [at for at, kind in enumerate(layout.kinds) if kind == Kind.CLOCK]
-        has_clock = timing.has_times_of_day or any(len(layout.texts_of(at)) > 1 for at in clocks)
-        self._fields = [] if has_clock else day_fields(layout, timing.columns)
-        self._times, self._good = timing.of_days() if self._fields else timing.of_rows()
-        self._fields = self._fields or single_fields(layout, timing.columns)
-        taken = {*timing.columns, *(at for field in self._fields for at in field.columns)}
+        has_clock = when.has_times_of_day or any(len(layout.texts_of(at)) > 1 for at in clocks)
+        self._fields = [] if has_clock else day_fields(layout, when.taken)
+        self._times, self._good = times_of_days(when) if self._fields else times_of_rows(when)
+        self._fields = self._fields or single_fields(layout, when.taken)
+        taken = {*when.taken, *(at for field in self._fields for at in field.columns)}
         if self._fields and self._fields[0].step_minutes:  # A day's total is no tag.
             taken |= {at for at, header in enumerate(layout.headers) if words.TOTAL(header)}
         wall = self._times.wall_seconds if self._times.are_instants else self._times.wall_minutes
         moments = wall * 4096 + self._times.offset_minutes
         self._groups = group_rows(layout, taken, moments, options.channel, report)
-        if len(self._groups) * len(self._fields) > MAX_CHANNELS:
-            raise report.error(f"it holds more than {MAX_CHANNELS:,} series. Split it.")
+        check_channels(len(self._groups) * len(self._fields), report)
 
     def channels(self) -> list[Channel]:
         channels = [
@@ -86,13 +77,11 @@ class _Table:
             for field in self._fields
             if self._has_numbers(group, field)
         ]
-        counts = Counter(channel.name for channel in channels)
-        seen: Counter[str] = Counter()
-        for position, channel in enumerate(channels):
-            if counts[channel.name] > 1:
-                seen[channel.name] += 1
-                channels[position] = replace(channel, name=f"{channel.name} #{seen[channel.name]}")
-        return channels
+        return numbered_apart(channels)
+
+    @cached_property
+    def _preamble_cells(self) -> list[str]:
+        return [cell for row in self._layout.preamble for cell in row if cell]
 
     @cached_property
     def _ids_in_preamble(self) -> list[str]:
@@ -157,13 +146,8 @@ class _Table:
 
     def _plain(self, group: Group, field: Field, units: list[str]) -> Plain:
         report = self._report.fork()
-        times, values, lines = self._cells(group, field, report)
-        preamble = [cell for row in self._layout.preamble for cell in row if cell]
-        if times.are_instants:
-            report.assume("Of what is neither load nor outdoor temperature, each minute's last value counts.")
-            last = times.to_instants(values, lines, self._options, report).last_of_each(60)
-            return Plain(Rows(last.seconds // 60, last.values, last.lines), False, report, units, preamble)
-        return Plain(*times.to_rows(values, lines, self._options, report), report, units, preamble)
+        rows, are_ends = self._cells(group, field, report).as_rows(self._options, report)
+        return Plain(rows, are_ends, report, units, self._preamble_cells)
 
     def _is_idle(self, group: Group, field: Field) -> bool:
         rows = self._layout.rows[group.positions]
@@ -176,48 +160,23 @@ class _Table:
         self, group: Group, field: Field, name: str, own_unit: str, statements: list[str], weather: bool
     ) -> Reading:
         options, report = self._options, self._report.fork()
-        times, values, lines = self._cells(group, field, report)
+        cells = self._cells(group, field, report)
         if weather:
-            found = next(filter(None, map(temperature_unit_in, [*statements, group.unit])), "")
-            unit = settle_unit(
-                found or self._unit_in_preamble(report, weather), name, options, report, weather=True
-            )
-            if times.are_instants:
-                instants = times.to_instants(values, lines, options, report)
-                return instants_weather_reading(name, instants, unit, options, report)
-            rows, are_ends = replace(times, stamp=times.stamp or "start").to_rows(
-                values, lines, options, report
-            )
-            return weather_reading(name, rows, unit, report, are_ends=are_ends)
-        unit = settle_unit(
-            own_unit or self._unit_in_preamble(report, weather), name, options, report, weather=False
-        )
+            own_unit = next(filter(None, map(temperature_unit_in, [*statements, group.unit])), "")
+            if not options.weather:  # It is read beside the load, and a unit that was given is the load's.
+                options = replace(options, unit="")
+        found = own_unit or self._unit_in_preamble(report, weather)
+        unit = settle_unit(found, name, options, report, weather=weather)
+        if weather:
+            return cells.as_weather(name, unit, options, report)
         is_register = options.values == "register"
         if not options.values and unit in ENERGY_KWH:
-            is_register = _runs_up(times, values, report) or self._is_quiet_register(
-                group, field, times, values
+            is_register = cells.run_up(report) or (
+                cells.never_fall() and self._is_named_register(group, field)
             )
-        if not times.are_instants and options.values != "changes":
-            is_uneven = times.odd_seconds is not None and keep_no_interval(times.wall_seconds)
-            own = report.fork()
-            if is_uneven:
-                own.warn(
-                    "The times keep no interval. If each value holds until the next, use --values changes."
-                )
-            try:
-                return _of_intervals(name, times, values, lines, unit, options, own, is_register)
-            except InputError:
-                if not is_uneven:
-                    raise
-        report = replace(report, assumptions=[text for text in report.assumptions if text != ROUNDED])
-        instants = times.to_instants(values, lines, options, report)
-        are_ends = (options.stamp or times.stamp) == "end"
-        return instants_reading(
-            name, instants, unit, options, report, are_ends=are_ends, is_register=is_register
-        )
+        return cells.as_load(name, unit, options, report, is_register=is_register)
 
-    def _cells(self, group: Group, field: Field, report: Report) -> tuple[Times, Floats, Ints]:
-        """Return a time, a value and a line for each of the channel's intervals."""
+    def _cells(self, group: Group, field: Field, report: Report) -> Cells:
         sheet, positions = self._layout.sheet, group.positions[self._good[group.positions]]
         rows, columns = self._layout.rows[positions], [sheet.columns[at] for at in field.columns]
         values, bad = self._numbers.read(columns, rows, report)
@@ -226,37 +185,22 @@ class _Table:
             sheet.lines[rows[bad_rows]],
             lambda at: f"{quoted(columns[bad_columns[at]][int(rows[bad_rows[at]])])} is not a usable number.",
         )
-        times = self._times.select(positions)
-        if not field.step_minutes:
-            return times, values[:, 0], sheet.lines[rows]
-        width, step = len(columns), field.step_minutes
-        times = times.select(np.repeat(np.arange(len(rows)), width))
-        elapsed = np.tile(np.arange(width) * step, len(rows))
-        times = replace(
-            times,
-            wall_minutes=times.wall_minutes + elapsed,
-            minutes=np.full(len(elapsed), step),
-            stamp="start",
-            midnights=times.wall_minutes,
-        )
-        values = values.ravel()
-        spare = times.beyond_their_day(values)
-        return times.select(~spare), values[~spare], np.repeat(sheet.lines[rows], width)[~spare]
+        times, lines = self._times.select(positions), sheet.lines[rows]
+        if field.step_minutes:
+            return Cells.of_days(times, values, lines, field.step_minutes)
+        return Cells(times, values[:, 0], lines)
 
-    def _is_quiet_register(self, group: Group, field: Field, times: Times, values: Floats) -> bool:
-        """Whether values that never fall are named as a register, or as a tariff beside one that runs."""
-        ordered, header = _in_order(times, values)[0], self._header(group, field)
-        if len(ordered) < 2 or (np.diff(ordered) < 0).any():
-            return False
-        quiet = Report(self._report.name, skip_bad_rows=True)
-        siblings = (self._cells(group, other, quiet)[:2] for other in self._fields if other != field)
+    def _is_named_register(self, group: Group, field: Field) -> bool:
+        """Whether it is named as a register, or as a tariff beside one that runs."""
+        header, quiet = self._header(group, field), Report(self._report.name, skip_bad_rows=True)
+        siblings = (self._cells(group, other, quiet) for other in self._fields if other != field)
         return words.REGISTER(header) or (
-            words.TARIFF(header) and any(_runs_up(*each, quiet) for each in siblings)
+            words.TARIFF(header) and any(each.run_up(quiet) for each in siblings)
         )
 
     def _unit_in_preamble(self, report: Report, weather: bool) -> str:
         find = temperature_unit_in if weather else load_unit_in
-        cells = [cell for row in self._layout.preamble for cell in row if cell] + list(self._layout.headers)
+        cells = [*self._preamble_cells, *self._layout.headers]
         # A lone letter is a unit only where nothing else is in the cell.
         units = {
             unit
@@ -267,32 +211,3 @@ class _Table:
             return ""
         report.assume(f"The unit is {min(units)}, which the file names elsewhere.")
         return min(units)
-
-
-def _of_intervals(
-    name: str,
-    times: Times,
-    values: Floats,
-    lines: Ints,
-    unit: str,
-    options: Options,
-    report: Report,
-    is_register: bool,
-) -> Reading:
-    if is_register and times.minutes is None:
-        times, options = replace(times, stamp="start"), replace(options, stamp="")
-    rows, are_ends = times.to_rows(values, lines, options, report)
-    return load_reading(name, rows, unit, report, are_ends=are_ends, is_register=is_register)
-
-
-def _in_order(times: Times, values: Floats) -> tuple[Floats, int]:
-    """Return the known values, oldest first, and the minutes that they span."""
-    known = np.flatnonzero(~np.isnan(values))
-    if not len(known):
-        return values[known], 0
-    span_minutes = int(times.wall_minutes[known[-1]] - times.wall_minutes[known[0]])
-    return values[known][:: -1 if span_minutes < 0 else 1], abs(span_minutes)
-
-
-def _runs_up(times: Times, values: Floats, report: Report) -> bool:
-    return registers.is_register(*_in_order(times, values), report)

@@ -26,3 +26,15 @@ def test_the_first_bad_file_is_named(sites):
 
     with pytest.raises(InputError, match=r"^5\.csv"):
         read_site_files(sites, [[]] * len(sites))
+
+
+def test_a_sites_unit_is_its_loads_and_not_its_temperatures(tmp_path):
+    site = Site("mill", tmp_path / "mill.csv", "UTC", choices={"unit": "W"})
+    site.path.write_text("timestamp,kw,temp_c\n2024-01-01T00:00Z,2000,7.5\n2024-01-01T00:15Z,3000,8\n")
+
+    (found,) = read_site_files([site], [[]])
+
+    assert {name: series.values.tolist() for name, series in found.columns.items()} == {
+        "kw": [2, 3],
+        "temp_c": [7.5, 8],
+    }

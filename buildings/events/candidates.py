@@ -7,7 +7,7 @@ from functools import cached_property
 from buildings.alerts.models import Alert
 from buildings.events.models import Event
 from buildings.events.obstacles import (
-    enrolled_among,
+    enrolled_in,
     obstacle_of,
     other_events_of_buildings,
     out_of_service_in,
@@ -65,7 +65,7 @@ def field_of(event: Event, now: datetime, earlier: Field | None = None) -> Field
     programme = event.programme
     resources = programme.resources.filter(retired_at=None).select_related("building")
     others, declared = other_events_of_buildings(event), _declarations(event)
-    enrolled, out_of_service = enrolled_among(event, resources), out_of_service_in(event)
+    enrolled, out_of_service = enrolled_in(event), out_of_service_in(event)
     buildings, usable, obstacles = {}, [], dict[int, str]()
     for resource in resources:
         pk = resource.building_id

@@ -177,7 +177,8 @@ def _apply(order: Order, event: Event, now: datetime) -> None:
     usual = this_minute if this_minute <= order.start else _usual_notice(event, order.start)
     for field in fields(order):
         setattr(event, field.name, getattr(order, field.name))
-    event.target_kw, event.notified_at = target_kw, order.notified_at or usual
+    event.target_kw = target_kw
+    event.notified_at = (order.notified_at or usual).replace(second=0, microsecond=0)
     event.ramp_start = max(order.start - terms.ramp_minutes * _MINUTE, event.notified_at)
     event.recovery_end = order.end + terms.recovery_minutes * _MINUTE
     limits.check_event(event)

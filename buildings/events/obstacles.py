@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from datetime import time, timedelta
 from functools import lru_cache
 
-from django.db.models import QuerySet
-
 from buildings.errors import InputError
 from buildings.events.models import Call, Event
 from buildings.portfolio.models import Building, Outage, Resource
@@ -22,7 +20,7 @@ def callable_resources(call: Call) -> tuple[list[Resource], dict[int, str]]:
     event = call.event
     own = event.programme.resources.filter(building=call.building_id, retired_at=None)
     others = other_events_of_buildings(event, call.building_id)[call.building_id]
-    enrolled, out_of_service = enrolled_among(event, own), out_of_service_in(event)
+    enrolled, out_of_service = enrolled_in(event, call.building_id), out_of_service_in(event)
     resources = list(own.select_related("building"))
     obstacles = {each.pk: obstacle_of(each, event, others, enrolled, out_of_service) for each in resources}
     return [each for each in resources if not obstacles[each.pk]], obstacles
@@ -56,10 +54,10 @@ def _clash_of(event: Event, others: list[Event]) -> str:
     return f"It is in {str(other).lower()} at that time." if other else ""
 
 
-def enrolled_among(event: Event, among: QuerySet[Resource]) -> set[int]:
-    return set(
-        enrolled_resources(event.programme, event.day).filter(pk__in=among).values_list("pk", flat=True)
-    )
+def enrolled_in(event: Event, only: int | None = None) -> set[int]:
+    """Return the ids of the resources, of every building or of `only` that one."""
+    resources = enrolled_resources(event.programme, event.day)
+    return set((resources.filter(building=only) if only else resources).values_list("pk", flat=True))
 
 
 def out_of_service_in(event: Event) -> set[int]:

@@ -1,6 +1,5 @@
 from datetime import datetime
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
@@ -12,10 +11,11 @@ from buildings.advice.current import current_at
 from buildings.advice.figures import Figures
 from buildings.advice.models import Plan
 from portal.api.base import ApiView
+from portal.api.fields import local_text
 
 
 class SetPointSerializer(serializers.Serializer):
-    control = serializers.CharField(help_text="Its column, as in readings.")
+    column = serializers.CharField(help_text="The control's.")
     name = serializers.CharField()
     unit = serializers.CharField(allow_blank=True)
     value = serializers.FloatField()
@@ -38,13 +38,13 @@ class AdvisedEventSerializer(serializers.Serializer):
     recovery_end = serializers.DateTimeField()
     called_off = serializers.BooleanField(help_text="The plan only brings set points back.")
     target_kw = serializers.FloatField(allow_null=True, help_text="Null: as much as the limits allow.")
-    shed_kw = serializers.FloatField(allow_null=True, help_text="The predicted mean over the whole event.")
+    cut_kw = serializers.FloatField(allow_null=True, help_text="The predicted mean over the whole event.")
     possible_kw = serializers.FloatField(allow_null=True, help_text="Given when the target is out of reach.")
 
 
 class AdviceSerializer(serializers.Serializer):
     site = serializers.CharField()
-    status = serializers.CharField(help_text="none, coming, ramp, event or recovery.")
+    status = serializers.ChoiceField(["none", "coming", "ramp", "event", "recovery"])
     detail = serializers.CharField(help_text="What to do, or why there is no advice.")
     set_points = SetPointSerializer(many=True, help_text="To apply now. Empty: run as usual.")
     valid_until = serializers.DateTimeField(allow_null=True)
@@ -64,7 +64,7 @@ class BuildingAdvice(ApiView):
     def get(self, request: Request, site: str) -> Response:
         """The set points to apply now, and the plan that follows them. Flexdesk itself switches nothing."""
         building = self.building()
-        now, zone = timezone.now(), ZoneInfo(building.timezone)
+        now, zone = timezone.now(), building.timezone
         current, columns = current_at(building, now), dict(building.controls.values_list("pk", "column"))
         plan = current.plan
         figures = plan.figures if plan else None
@@ -73,14 +73,14 @@ class BuildingAdvice(ApiView):
             "status": current.status,
             "detail": current.detail,
             "set_points": [
-                {"control": columns[point["id"]]}
+                {"column": columns[point["id"]]}
                 | {key: point[key] for key in ("name", "unit", "value", "usual")}
                 for point in current.set_points
                 if point["id"] in columns
             ],
-            "valid_until": _time(current.valid_until, zone),
+            "valid_until": local_text(current.valid_until, zone),
             "stale": current.is_stale,
-            "made_at": _time(plan.made_at, zone) if plan else None,
+            "made_at": local_text(plan.made_at, zone) if plan else None,
             "event": _event(plan, zone) if plan else None,
             "plan": _steps(figures, columns, zone, now) if figures else [],
             "reasons": figures.reasons if figures else [],
@@ -90,27 +90,23 @@ class BuildingAdvice(ApiView):
         return Response(answer, headers={"Cache-Control": "no-store"})
 
 
-def _time(moment: datetime | None, zone: ZoneInfo) -> str | None:
-    return moment.astimezone(zone).isoformat(timespec="seconds") if moment else None
-
-
-def _event(plan: Plan, zone: ZoneInfo) -> dict[str, Any]:
+def _event(plan: Plan, zone: str) -> dict[str, Any]:
     assert plan.call
     return {
         "id": plan.call.event_id,
-        **{name: _time(moment, zone) for name, moment in vars(plan.timeline).items()},
+        **{name: local_text(moment, zone) for name, moment in vars(plan.timeline).items()},
         "called_off": plan.is_called_off,
         "target_kw": plan.target_kw,
-        "shed_kw": plan.figures.event_shed_kw if plan.figures else None,
+        "cut_kw": plan.figures.event_shed_kw if plan.figures else None,
         "possible_kw": plan.figures.possible_kw if plan.figures else None,
     }
 
 
-def _steps(figures: Figures, columns: dict[int, str], zone: ZoneInfo, now: datetime) -> list[dict[str, Any]]:
+def _steps(figures: Figures, columns: dict[int, str], zone: str, now: datetime) -> list[dict[str, Any]]:
     grid = figures.grid
     return [
         {
-            "timestamp": _time(grid.start_of(at), zone),
+            "timestamp": local_text(grid.start_of(at), zone),
             "minutes": grid.minutes,
             "set_points": {
                 columns[each.id]: each.values[at] for each in figures.controls if each.id in columns

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from buildings.alerts import actions
 from buildings.alerts.models import Alert, AlertNote
+from buildings.notifications.audience import SEVERITIES, severity_of
 from buildings.portfolio.access import visible
 from portal.api import filters
 from portal.api.base import ANYONE, STAFF, ApiView, DetailView, ListView
@@ -19,14 +20,19 @@ from portal.forms.alerts import SNOOZE_HOURS
 
 class AlertSerializer(Shape):
     site = serializers.CharField(source="building.site", allow_null=True, help_text="Null for the portfolio.")
+    severity = serializers.SerializerMethodField()
     status = serializers.SerializerMethodField()
 
     class Meta:
         model = Alert
         fields = [
-            *("id", "site", "kind", "status", "summary", "likely_cause", "deviation_kw", "replayed"),
-            *("started_at", "opened_at", "acknowledged_at", "snoozed_until", "resolved_at"),
+            *("id", "site", "kind", "severity", "status", "summary", "likely_cause", "deviation_kw"),
+            *("replayed", "started_at", "opened_at", "acknowledged_at", "snoozed_until", "resolved_at"),
         ]
+
+    @extend_schema_field(serializers.ChoiceField(list(SEVERITIES.values())))
+    def get_severity(self, alert: Alert) -> str:
+        return severity_of(alert)
 
     @extend_schema_field(serializers.ChoiceField(Alert.Status.values))
     def get_status(self, alert: Alert) -> str:
@@ -34,11 +40,12 @@ class AlertSerializer(Shape):
 
 
 class NoteSerializer(Shape):
-    author = person("author")
+    made_by = person("author")
+    made_at = serializers.DateTimeField(source="written_at")
 
     class Meta:
         model = AlertNote
-        fields = ["id", "text", "author", "written_at"]
+        fields = ["id", "text", "made_by", "made_at"]
 
 
 class NewNoteSerializer(Strict):

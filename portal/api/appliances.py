@@ -15,7 +15,7 @@ from buildings.portfolio.models import Appliance
 from forecasting.appliances.flexibility.conditions import Condition
 from portal.api import filters
 from portal.api.base import ApiView, DetailView, ListView
-from portal.api.fields import Body, Shape
+from portal.api.fields import Body, PercentField, Shape
 from portal.api.forms import building_named, valid_form
 from portal.forms.appliances import ApplianceForm
 
@@ -57,12 +57,12 @@ class NewApplianceSerializer(Body):
 class PauseSerializer(Shape):
     event = serializers.IntegerField(source="plan.call.event_id")
     site = serializers.CharField(source="plan.call.building.site")
+    depth_pct = PercentField(source="depth", help_text="How much of its load is cut: 100 is off.")
     rebound_kwh = serializers.FloatField()
 
     class Meta:
         model = Pause
-        fields = ["event", "site", "appliance", "name", "start", "end", "depth", "cut_kw", "rebound_kwh"]
-        extra_kwargs = {"depth": {"help_text": "The share of its load that is cut: 1 is off."}}
+        fields = ["event", "site", "appliance", "name", "start", "end", "depth_pct", "cut_kw", "rebound_kwh"]
 
 
 class ApplianceView(ApiView):

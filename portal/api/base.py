@@ -76,6 +76,11 @@ class ApiView(GenericAPIView):
         assert isinstance(self.request.user, User)
         return self.request.user
 
+    @property
+    def is_listing(self) -> bool:
+        """A list's route may also take a POST, which answers with one row."""
+        return self.is_list and _reads(str(self.request.method))
+
     def building(self) -> Building:
         return get_object_or_404(buildings_on_record(self.user), site=self.kwargs["site"])
 

@@ -17,6 +17,7 @@ from portal.api.fields import Shape, figure, known
 
 class BaselineIntervalSerializer(serializers.Serializer):
     timestamp = serializers.DateTimeField()
+    minutes = serializers.IntegerField()
     baseline_kw = figure()
     metered_kw = figure()
 
@@ -50,6 +51,7 @@ class WholeBaselineSerializer(BaselineSerializer):
         return [
             {
                 "timestamp": moment(grid.start_of(at)),
+                "minutes": grid.minutes,
                 "baseline_kw": known(kw),
                 "metered_kw": known(load_kw[at]),
             }

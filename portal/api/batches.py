@@ -1,24 +1,20 @@
-"""Batches of readings as they are sent, and storing several as one."""
+"""Batches of readings as they are sent."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
 import numpy as np
-from django.db import transaction
 from rest_framework import serializers
 
-from buildings.errors import InputError
 from buildings.metering.limits import EARLIEST, LARGEST_VALUE, LATEST, LONGEST_MINUTES
 from buildings.metering.models import OTHER_WEATHER, Meter
-from buildings.metering.readings import MeterKey, store_readings
-from buildings.portfolio.lookups import appliance_named, part_named
-from buildings.portfolio.models import Building
 from forecasting.series.grid import from_minute, to_minute
 from forecasting.series.intervals import IntervalSeries
-from forecasting.series.samples import LONGEST_HOLD_SECONDS, SampleMeans, Samples, samples_behind, to_ms
+from forecasting.series.samples import LONGEST_HOLD_SECONDS, SampleMeans, Samples, to_ms
+from portal.api.batch_storing import Batch
+from portal.api.fields import Strict
 
 MAX_READINGS = 150_000  # A year at five minutes fits.
 MAX_BATCHES = 1000
@@ -27,14 +23,7 @@ _METERS = {"kw": Meter.Kind.TOTAL, "flexible_kw": Meter.Kind.FLEXIBLE, "temp_c":
 _METERS |= {column: kind for kind, column in OTHER_WEATHER.items()}
 
 
-@dataclass(frozen=True)
-class Batch:
-    appliance: str | None
-    channels: Mapping[Meter.Kind, IntervalSeries]
-    plant: Mapping[tuple[str, str], IntervalSeries]  # By the field, such as `zones`, and the name in it.
-
-
-class MomentField(serializers.DateTimeField):
+class TimestampField(serializers.DateTimeField):
     def to_internal_value(self, value: Any) -> datetime:
         try:
             moment = datetime.fromisoformat(value)
@@ -64,7 +53,7 @@ class ValueField(serializers.FloatField):
 
 
 class ReadingSerializer(serializers.Serializer):
-    timestamp = MomentField()
+    timestamp = TimestampField()
     kw = ValueField("Total load; or the appliance's, if the batch names one.")
     flexible_kw = ValueField("Flexible load.")
     temp_c = ValueField("Outdoor temperature.")
@@ -85,7 +74,7 @@ class ReadingSerializer(serializers.Serializer):
         return attrs
 
 
-class ReadingBatchSerializer(serializers.Serializer):
+class ReadingBatchSerializer(Strict):
     minutes = serializers.IntegerField(
         min_value=1, max_value=LONGEST_MINUTES, required=False, help_text="The length of each reading."
     )
@@ -163,7 +152,7 @@ def _plant_series(
     }
 
 
-class BatchesSerializer(serializers.Serializer):
+class BatchesSerializer(Strict):
     batches = serializers.ListField(child=ReadingBatchSerializer(), min_length=1, max_length=MAX_BATCHES)
 
     def to_internal_value(self, data: Any) -> Any:
@@ -179,44 +168,3 @@ class BatchesSerializer(serializers.Serializer):
                 {"batches": f"Send at most {MAX_READINGS:,} readings at a time."}
             )
         return super().to_internal_value(data)
-
-
-def store_batches(building: Building, batches: Sequence[Batch], now: datetime) -> int:
-    """Store all or none, and return how many values were new or different."""
-    parts: dict[str | None, dict[MeterKey, list[IntervalSeries]]] = defaultdict(lambda: defaultdict(list))
-    controls, zones = building.controls.all(), building.zones.all()
-    for batch in batches:
-        for kind, series in batch.channels.items():
-            parts[batch.appliance][kind].append(series)
-        for (field, name), series in batch.plant.items():
-            if field == "controls":
-                parts[None][part_named(list(controls), name, "control")].append(series)
-            else:
-                parts[None][part_named(list(zones), name, "zone")].append(series)
-    joined = [
-        (
-            appliance_named(building, name) if name else None,
-            {kind: _joined(layers, name or _called(kind)) for kind, layers in by_kind.items()},
-        )
-        for name, by_kind in parts.items()
-    ]
-    with transaction.atomic():
-        return sum(
-            store_readings(building, channels, now=now, appliance=each).count for each, channels in joined
-        )
-
-
-def _called(key: MeterKey) -> str:
-    return key.label.lower() if isinstance(key, Meter.Kind) else key.name
-
-
-def _joined(layers: list[IntervalSeries], meter_name: str) -> IntervalSeries:
-    layers = [layer for layer in layers if layer or samples_behind(layer)]
-    if samples := [found for layer in layers if (found := samples_behind(layer))]:
-        if len(samples) < len(layers):
-            raise InputError(f"Send the instants and the intervals of {meter_name} in separate requests.")
-        return SampleMeans.over(Samples.overlay(samples))
-    series = IntervalSeries.overlay(layers)
-    if len(series) < sum(map(len, layers)):
-        raise InputError(f"Two batches have readings of {meter_name} for the same time. Send each once.")
-    return series

@@ -1,9 +1,11 @@
+from django.db.models import QuerySet
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from buildings.metering.plant import narrowed_c, pmv_range_c
-from portal.api.base import ComputedListView
+from buildings.portfolio.models import Control
+from portal.api.base import ComputedListView, ListView
 
 
 class ControlSerializer(serializers.Serializer):
@@ -13,7 +15,7 @@ class ControlSerializer(serializers.Serializer):
     low = serializers.FloatField()
     high = serializers.FloatField()
     largest_step = serializers.FloatField(allow_null=True, help_text="In five minutes.")
-    discomfort_per_unit = serializers.FloatField(allow_null=True, help_text="In °C.")
+    discomfort_c_per_unit = serializers.FloatField(source="discomfort_per_unit", allow_null=True)
     sets_zones = serializers.BooleanField()
 
 
@@ -27,13 +29,13 @@ class ZoneSerializer(serializers.Serializer):
     kept_high_c = serializers.FloatField()
 
 
-class Controls(ComputedListView):
+class Controls(ListView):
+    """What advice may move."""
+
     serializer_class = ControlSerializer
 
-    def get(self, request: Request, site: str) -> Response:
-        """What advice may move."""
-        controls = list(self.building().controls.all())
-        return self.answer([ControlSerializer(controls[row]).data for row in self.page_of(len(controls))])
+    def get_queryset(self) -> QuerySet[Control]:
+        return self.building().controls.all()
 
 
 class Zones(ComputedListView):

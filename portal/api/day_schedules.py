@@ -15,8 +15,9 @@ from buildings.schedules.overview import status_of
 from portal.api import filters
 from portal.api.base import STAFF, ApiView, DetailView, ListView
 from portal.api.fields import IdField, MomentField, Shape, Strict, figure, known, person
-from portal.api.schedules import FIGURES, IntervalSerializer
+from portal.api.schedules import FIGURES, LATE, IntervalSerializer
 
+STATUSES = ["draft", "closing", "frozen"]
 SEEN_VERSION = "As you read it. It is needed if the latest change is someone else's."
 
 
@@ -31,18 +32,20 @@ class OverrideSerializer(Shape):
 class ScheduleSerializer(Shape):
     site = serializers.CharField(source="building.site")
     status = serializers.SerializerMethodField()
+    late = serializers.BooleanField(source="is_late", help_text=LATE)
     overrides = OverrideSerializer(many=True)
 
     class Meta:
         model = Schedule
         fields = [
             *("id", "site", "resource", "programme", "day", "start", "end", "minutes", "status", "version"),
-            *("gate_at", "frozen_at", "model", "caveat", "indicative", "estimated", "overrides"),
+            *("replayed", "late", "gate_at", "frozen_at", "model", "caveat", "indicative", "estimated"),
+            "overrides",
         ]
 
-    @extend_schema_field(serializers.ChoiceField(["draft", "closing", "frozen", "late", "replayed"]))
+    @extend_schema_field(serializers.ChoiceField(STATUSES))
     def get_status(self, schedule: Schedule) -> str:
-        return status_of(schedule, timezone.now())
+        return "frozen" if schedule.is_frozen else status_of(schedule, timezone.now())
 
 
 class WholeScheduleSerializer(ScheduleSerializer):
@@ -56,7 +59,7 @@ class WholeScheduleSerializer(ScheduleSerializer):
     def get_intervals(self, schedule: Schedule) -> list[dict[str, Any]]:
         grid, moment = schedule.grid, serializers.DateTimeField().to_representation
         return [
-            {"timestamp": moment(grid.start_of(at))}
+            {"timestamp": moment(grid.start_of(at)), "minutes": grid.minutes}
             | {name: known(getattr(schedule, name)[at]) for name in FIGURES}
             for at in range(grid.count)
         ]

@@ -18,6 +18,7 @@ from buildings.schedules.declarations import declare, withdraw
 from portal.api import filters
 from portal.api.base import ANYONE, ApiView, DetailView, ListView
 from portal.api.fields import IdField, MomentField, Shape, Strict
+from portal.api.forms import checked
 from portal.forms.declarations import DeclarationForm
 
 
@@ -56,12 +57,7 @@ class DeclarationView(ApiView):
     writers = ANYONE
 
     def declared(self, building: Building, what: object, body: dict[str, Any]) -> Response:
-        form = DeclarationForm(building, body | {"what": what})
-        if not form.is_valid():
-            raise serializers.ValidationError(
-                {name: list(map(str, errors)) for name, errors in form.errors.items()}
-            )
-        declaration = form.declaration()
+        declaration = checked(DeclarationForm(building, body | {"what": what})).declaration()
         declare(declaration, by=self.user, now=timezone.now())
         return self.row(declaration.pk, 201)
 

@@ -17,23 +17,16 @@ _FOR_STAFF = "Null for an owner."
 
 class CallSerializer(Shape):
     site = serializers.CharField(source="building.site")
-    cut_kw = serializers.SerializerMethodField(help_text="The mean so far, by the programme's baseline.")
-
+    status = serializers.ChoiceField(Call.State.values, source="state")
     edition = serializers.CharField(help_text="It changes with what is asked. Send it back with an answer.")
+    cut_kw = serializers.SerializerMethodField(help_text="The mean so far, by the programme's baseline.")
+    due_at = serializers.DateTimeField(help_text="When its load must be down: the start, unless called late.")
 
     class Meta:
         model = Call
         fields = [
-            "site",
-            "state",
-            "edition",
-            "target_kw",
-            "expected_kw",
-            "cut_kw",
-            "reason",
-            "called_at",
-            "answered_at",
-            "baseline",
+            *("id", "site", "status", "edition", "target_kw", "expected_kw", "cut_kw", "reason"),
+            *("called_at", "answered_at", "due_at", "baseline"),
         ]
 
     def get_cut_kw(self, call: Call) -> float | None:
@@ -46,14 +39,13 @@ class EventSerializer(Shape):
     status = serializers.SerializerMethodField()
     recorded = serializers.BooleanField(source="is_recorded", help_text="Entered after it had ended.")
     target_kw = serializers.FloatField(allow_null=True, help_text=_FOR_STAFF)
-    calls = CallSerializer(many=True)
 
     class Meta:
         model = Event
         fields = [
             *("id", "programme", "programme_name", "kind", "status", "recorded", "version", "timezone"),
             *("notified_at", "ramp_start", "start", "end", "recovery_end", "cancelled_at"),
-            *("target_kw", "confidence_pct", "firm_kw", "energy_per_kwh", "note", "calls"),
+            *("target_kw", "confidence_pct", "firm_kw", "energy_per_kwh", "note"),
         ]
         extra_kwargs = {"firm_kw": {"help_text": f"What the buildings give at that confidence. {_FOR_STAFF}"}}
 
@@ -65,6 +57,13 @@ class EventSerializer(Shape):
         shown = super().to_representation(instance)
         is_staff = may_operate(self.context["request"].user)
         return shown if is_staff else shown | {"target_kw": None, "firm_kw": None}
+
+
+class WholeEventSerializer(EventSerializer):
+    calls = CallSerializer(many=True)
+
+    class Meta(EventSerializer.Meta):
+        fields = [*EventSerializer.Meta.fields, "calls"]
 
 
 @extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string"}]})

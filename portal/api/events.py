@@ -22,12 +22,14 @@ from portal.api.forms import buildings_named
 
 
 class EventView(ApiView):
-    serializer_class = shapes.EventSerializer
     writers = STAFF
 
+    def get_serializer_class(self) -> type[shapes.EventSerializer]:
+        return shapes.EventSerializer if self.is_listing else shapes.WholeEventSerializer
+
     def get_queryset(self) -> QuerySet[Event]:
-        seen = visible_calls(self.request.user).with_delivery()
-        return visible_events(self.request.user).prefetch_related(Prefetch("calls", seen))
+        events, seen = visible_events(self.request.user), visible_calls(self.request.user).with_delivery()
+        return events if self.is_listing else events.prefetch_related(Prefetch("calls", seen))
 
     def event(self) -> Event:
         """Without its calls, which a change would only outdate."""
@@ -54,7 +56,7 @@ class Events(EventView, ListView):
 
     @extend_schema(
         request=shapes.NewEventSerializer,
-        responses={201: shapes.EventSerializer},
+        responses={201: shapes.WholeEventSerializer},
         parameters=[idempotency.PARAMETER],
     )
     def post(self, request: Request) -> Response:
@@ -79,7 +81,7 @@ class Events(EventView, ListView):
 
 
 class OneEvent(EventView, DetailView):
-    """One event."""
+    """One event, with its calls."""
 
     @extend_schema(request=shapes.AmendmentSerializer)
     def patch(self, request: Request, pk: int) -> Response:

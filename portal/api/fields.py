@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.db import models
 from rest_framework import serializers
@@ -34,6 +35,13 @@ class NumberField(serializers.FloatField):
 
     def to_representation(self, value: float) -> Any:
         return float(value) if math.isfinite(value) else None
+
+
+class PercentField(NumberField):
+    """Gives a share of 1 in per cent."""
+
+    def to_representation(self, value: float) -> Any:
+        return known(100 * value)
 
 
 class ClockField(serializers.TimeField):
@@ -68,6 +76,10 @@ def person(field: str) -> serializers.CharField:
 
 def known(value: float) -> float | None:
     return round(float(value), 6) if math.isfinite(value) else None
+
+
+def local_text(moment: datetime | None, zone: str) -> str | None:
+    return moment.astimezone(ZoneInfo(zone)).isoformat(timespec="seconds") if moment else None
 
 
 class Strict(serializers.Serializer):

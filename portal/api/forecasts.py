@@ -2,7 +2,6 @@
 
 from datetime import timedelta
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from django.db.models import Max, Min, QuerySet
@@ -24,7 +23,7 @@ from buildings.schedules.planning import DAYS_AHEAD
 from forecasting.series.grid import Floats, Grid, local_day
 from portal.api import filters
 from portal.api.base import SeriesView
-from portal.api.fields import figure, known
+from portal.api.fields import figure, known, local_text
 
 
 class ForecastSerializer(serializers.Serializer):
@@ -45,7 +44,7 @@ class BuildingForecastSerializer(ForecastSerializer):
 class FlexibilitySerializer(serializers.Serializer):
     timestamp = serializers.DateTimeField()
     minutes = serializers.IntegerField()
-    flexible_kw = figure("The mean cut over a call that starts then, less what comes back within it.")
+    expected_kw = figure("The mean cut over a call that starts then, less what comes back within it.")
     cut_kw = figure("While it is paused or turned down.")
     cut_minutes = figure("For how long.")
     rebound_kwh = figure("All that comes back.")
@@ -71,7 +70,7 @@ class ForecastView(SeriesView):
     ) -> list[dict[str, Any]]:
         positions = np.flatnonzero(~np.isnan(has_row))
         return [
-            {"timestamp": grid.start_of(at).astimezone(ZoneInfo(zone)).isoformat(), "minutes": grid.minutes}
+            {"timestamp": local_text(grid.start_of(at), zone), "minutes": grid.minutes}
             | {name: known(values[at]) for name, values in columns.items()}
             for at in positions[self.page_of(len(positions))].tolist()
         ]
@@ -135,7 +134,7 @@ class ApplianceFlexibility(ForecastView):
         series = series_over(building, grid, timezone.now())[pk]
         offer = series.offer
         columns = {
-            "flexible_kw": offer.kw,
+            "expected_kw": offer.kw,
             "cut_kw": offer.cut_kw,
             "cut_minutes": offer.minutes,
             "rebound_kwh": offer.rebound_kwh,

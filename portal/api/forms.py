@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from django.db.models import Model
-from django.forms import ModelForm
+from django.forms import BaseForm, ModelForm
 from django.http import QueryDict
 from rest_framework.exceptions import ValidationError
 
@@ -12,17 +12,21 @@ from buildings.errors import InputError
 from buildings.portfolio.lookups import building_with_site
 from buildings.portfolio.models import Building
 
-Form = TypeVar("Form", bound=ModelForm)
+Form = TypeVar("Form", bound=BaseForm)
+RowForm = TypeVar("RowForm", bound=ModelForm)
 
 
-def valid_form(kind: type[Form], given: Mapping[str, Any], instance: Model | None = None) -> Form:
+def valid_form(kind: type[RowForm], given: Mapping[str, Any], instance: Model | None = None) -> RowForm:
     """What is not given stays as the form would first show it."""
     blank, data = kind(instance=instance), QueryDict(mutable=True)
     for name, field in blank.fields.items():
         value = given[name] if name in given else blank.get_initial_for_field(field, name)
         values = value if isinstance(value, list) else [value]
         data.setlist(name, ["" if each is None else str(each) for each in values])
-    form = kind(data, instance=instance)
+    return checked(kind(data, instance=instance))
+
+
+def checked(form: Form) -> Form:
     if not form.is_valid():
         raise ValidationError({name: list(map(str, errors)) for name, errors in form.errors.items()})
     return form

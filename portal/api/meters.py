@@ -1,5 +1,4 @@
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -7,13 +6,14 @@ from rest_framework.response import Response
 
 from buildings.metering.models import Meter
 from portal.api.base import ComputedListView
+from portal.api.fields import local_text
 
 
 class MeterSerializer(serializers.Serializer):
     meter = serializers.ChoiceField(Meter.Kind.values)
     appliance = serializers.CharField(allow_null=True, help_text="Its name, for an appliance's meter.")
-    control = serializers.CharField(required=False, help_text="Its name. Only a control's meter has this.")
-    zone = serializers.CharField(required=False, help_text="Its name. Only a zone's meter has this.")
+    control = serializers.CharField(allow_null=True, help_text="Its name, for a control's meter.")
+    zone = serializers.CharField(allow_null=True, help_text="Its name, for a zone's meter.")
     unit = serializers.CharField(allow_blank=True)
     minutes = serializers.IntegerField(allow_null=True, help_text="The length of the latest reading.")
     readings_start = serializers.DateTimeField(allow_null=True)
@@ -39,21 +39,17 @@ class Meters(ComputedListView):
         meters.sort(
             key=lambda meter: (Meter.Kind.values.index(meter.kind), str(meter.appliance or meter.part))
         )
-        return self.answer(
-            [_row(meters[row], ZoneInfo(building.timezone)) for row in self.page_of(len(meters))]
-        )
+        return self.answer([_row(meters[row], building.timezone) for row in self.page_of(len(meters))])
 
 
-def _row(meter: Meter, zone: ZoneInfo) -> dict[str, Any]:
-    start, end = (
-        each and each.astimezone(zone).isoformat() for each in (meter.readings_start, meter.readings_end)
-    )
+def _row(meter: Meter, zone: str) -> dict[str, Any]:
     return {
         "meter": meter.kind,
         "appliance": meter.appliance and meter.appliance.name,
-        **({meter.kind: meter.part.name} if meter.part else {}),
+        "control": meter.control and meter.control.name,
+        "zone": meter.zone and meter.zone.name,
         "unit": meter.unit,
         "minutes": meter.minutes,
-        "readings_start": start,
-        "readings_end": end,
+        "readings_start": local_text(meter.readings_start, zone),
+        "readings_end": local_text(meter.readings_end, zone),
     }

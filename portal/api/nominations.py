@@ -1,3 +1,5 @@
+import math
+
 from django.db.models import Prefetch, Q, QuerySet
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema, extend_schema_field
@@ -9,9 +11,10 @@ from buildings.nominations import decisions
 from buildings.nominations.models import Decision, Nomination, NominationShare
 from portal.api import filters
 from portal.api.base import STAFF, ApiView, DetailView, ListView
-from portal.api.day_schedules import SEEN_VERSION, DecisionBodySerializer
-from portal.api.fields import IdField, NumberField, Shape, Strict, known, person
+from portal.api.day_schedules import SEEN_VERSION, STATUSES, DecisionBodySerializer
+from portal.api.fields import IdField, NumberField, Shape, Strict, known, money, person
 from portal.api.programmes import WindowSerializer
+from portal.api.schedules import LATE
 from portal.views.nominations.wording import status_of
 
 
@@ -34,45 +37,34 @@ class ShareSerializer(Shape):
 class NominationSerializer(Shape):
     window = WindowSerializer(source="hours")
     status = serializers.SerializerMethodField()
-    late = serializers.BooleanField(
-        source="is_late", help_text="Frozen well after its gate, as after downtime."
-    )
-    expected_payment = serializers.SerializerMethodField()
-    bad_case_payment = serializers.SerializerMethodField()
-    shortfall_chance = serializers.SerializerMethodField(help_text="From 0 to 1.")
+    late = serializers.BooleanField(source="is_late", help_text=LATE)
+    expected_amount = serializers.SerializerMethodField()
+    bad_case_amount = serializers.SerializerMethodField()
+    shortfall_chance_pct = serializers.SerializerMethodField()
     decisions = DecisionSerializer(many=True)
 
     class Meta:
         model = Nomination
         fields = [
-            *(
-                "id",
-                "programme",
-                "first_day",
-                "last_day",
-                "window",
-                "timezone",
-                "status",
-                "version",
-                "replayed",
-                "late",
-            ),
-            *("gate_at", "frozen_at", "kw", "suggested_kw", "firm_kw", "expected_kw", "currency"),
-            *("expected_payment", "bad_case_payment", "shortfall_chance", "decisions"),
+            *("id", "programme", "first_day", "last_day", "window", "timezone", "status", "version"),
+            *("replayed", "late", "gate_at", "frozen_at", "kw", "suggested_kw", "firm_kw", "expected_kw"),
+            *("currency", "expected_amount", "bad_case_amount", "shortfall_chance_pct", "decisions"),
         ]
 
-    @extend_schema_field(serializers.ChoiceField(["draft", "closing", "frozen"]))
+    @extend_schema_field(serializers.ChoiceField(STATUSES))
     def get_status(self, nomination: Nomination) -> str:
         return status_of(nomination, timezone.now())
 
-    def get_expected_payment(self, nomination: Nomination) -> float | None:
-        return known(nomination.figures_at(nomination.kw)[0])
+    @extend_schema_field(money(allow_null=True))
+    def get_expected_amount(self, nomination: Nomination) -> str | None:
+        return _as_money(nomination.figures_at(nomination.kw)[0])
 
-    def get_bad_case_payment(self, nomination: Nomination) -> float | None:
-        return known(nomination.figures_at(nomination.kw)[1])
+    @extend_schema_field(money(allow_null=True))
+    def get_bad_case_amount(self, nomination: Nomination) -> str | None:
+        return _as_money(nomination.figures_at(nomination.kw)[1])
 
-    def get_shortfall_chance(self, nomination: Nomination) -> float | None:
-        return known(nomination.figures_at(nomination.kw)[2])
+    def get_shortfall_chance_pct(self, nomination: Nomination) -> float | None:
+        return known(100 * nomination.figures_at(nomination.kw)[2])
 
 
 class WholeNominationSerializer(NominationSerializer):
@@ -136,3 +128,7 @@ class OverrideNomination(NominationView):
         why = {"reason": body["reason"], "seen_version": body.get("version")}
         decisions.override(nomination, kw=body["kw"], by=self.user, now=timezone.now(), **why)
         return self.row(pk)
+
+
+def _as_money(amount: float) -> str | None:
+    return f"{amount:.3f}" if math.isfinite(amount) else None

@@ -1,5 +1,4 @@
 from datetime import timedelta
-from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
@@ -15,7 +14,9 @@ from buildings.portfolio.models import Building
 from forecasting.series.grid import from_minute, local_day, local_midnight, to_minute
 from portal.api import filters
 from portal.api.base import ANYONE, ApiView, SeriesView
-from portal.api.batches import BatchesSerializer, ReadingBatchSerializer, store_batches
+from portal.api.batch_storing import store_batches
+from portal.api.batches import BatchesSerializer, ReadingBatchSerializer
+from portal.api.fields import local_text
 
 _NAMED = (Meter.Kind.APPLIANCE, Meter.Kind.CONTROL, Meter.Kind.ZONE)  # A building may have many of each.
 
@@ -59,9 +60,7 @@ class Readings(SeriesView):
         return self.answer(
             [
                 {
-                    "timestamp": from_minute(readings.start_minutes[row])
-                    .astimezone(ZoneInfo(zone))
-                    .isoformat(),
+                    "timestamp": local_text(from_minute(readings.start_minutes[row]), zone),
                     "minutes": int(readings.minutes[row]),
                     field: float(readings.values[row]),
                 }
@@ -101,9 +100,5 @@ class Batches(ApiView):
     @extend_schema(request=BatchesSerializer, responses={201: StoredSerializer})
     def post(self, request: Request, site: str) -> Response:
         """Store several batches, each with its own meters and interval: all of them or none."""
-        building = self.building()
-        body = BatchesSerializer(data=request.data)
-        body.is_valid(raise_exception=True)
-        return Response(
-            {"stored": store_batches(building, body.validated_data["batches"], timezone.now())}, 201
-        )
+        building, batches = self.building(), self.body(BatchesSerializer)["batches"]
+        return Response({"stored": store_batches(building, batches, timezone.now())}, 201)

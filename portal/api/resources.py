@@ -101,10 +101,14 @@ class OneResource(ResourceView, DetailView):
         save_resource(form.instance, by=self.user, now=timezone.now())
         return self.row(pk)
 
+    @extend_schema(responses={200: ResourceSerializer, 204: None})
     def delete(self, request: Request, pk: int) -> Response:
-        """Delete a resource and its drafts. One that has frozen schedules is retired instead."""
+        """Delete a resource and its drafts.
+
+        One that has frozen schedules is retired instead, and given back with 200.
+        """
         remove(self._active(), now=timezone.now())
-        return Response(status=204)
+        return self.row(pk) if self.get_queryset().filter(pk=pk).exists() else Response(status=204)
 
     def _active(self) -> Resource:
         resource: Resource = self.get_object()

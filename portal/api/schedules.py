@@ -1,6 +1,5 @@
 from datetime import date, timedelta
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from django.db.models import QuerySet
@@ -17,9 +16,10 @@ from buildings.schedules.overview import IS_LATE
 from buildings.schedules.planning import DAYS_AHEAD
 from forecasting.series.grid import Grid, local_day
 from portal.api.base import SeriesView
-from portal.api.fields import known
+from portal.api.fields import known, local_text
 
 FIGURES = ("scheduled_kw", "actual_kw", "expected_kw", "firm_kw", "own_firm_kw")
+LATE = "It was frozen well after its gate, as after downtime."
 
 
 class Source(NamedTuple):
@@ -31,6 +31,7 @@ class Source(NamedTuple):
 
 class IntervalSerializer(serializers.Serializer):
     timestamp = serializers.DateTimeField()
+    minutes = serializers.IntegerField()
     scheduled_kw = serializers.FloatField()
     actual_kw = serializers.FloatField(allow_null=True)
     expected_kw = serializers.FloatField(allow_null=True)
@@ -43,7 +44,7 @@ class IntervalSerializer(serializers.Serializer):
 class BuildingIntervalSerializer(IntervalSerializer):
     model = serializers.CharField()
     frozen = serializers.BooleanField()
-    late = serializers.BooleanField(help_text="It was frozen well after its gate, as after downtime.")
+    late = serializers.BooleanField(help_text=LATE)
     estimated = serializers.BooleanField(help_text="It rests on flexible load that is not metered.")
 
 
@@ -109,9 +110,9 @@ class PortfolioSchedule(ScheduleView):
 
 
 def _row(capacity: Capacity, position: int, zone: str, *more_fields: str) -> dict[str, Any]:
-    timestamp = capacity.grid.start_of(position).astimezone(ZoneInfo(zone)).isoformat()
+    timestamp = local_text(capacity.grid.start_of(position), zone)
     figures = {field: known(getattr(capacity, field)[position]) for field in (*FIGURES, *more_fields)}
-    return {"timestamp": timestamp, **figures}
+    return {"timestamp": timestamp, "minutes": capacity.grid.minutes, **figures}
 
 
 def _sources(schedules: QuerySet[Schedule], grid: Grid) -> list[set[Source]]:

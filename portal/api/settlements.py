@@ -1,5 +1,6 @@
 """Events' settlements. Staff get the whole, and an owner their own buildings' parts."""
 
+from datetime import UTC, datetime
 from typing import Any
 
 from django.db.models import Prefetch, Q, QuerySet
@@ -9,16 +10,21 @@ from buildings.events.visibility import visible_events
 from buildings.portfolio.access import may_operate
 from buildings.settlements.models import Delivery, Settlement, Version
 from buildings.settlements.reading import Reasons, visible_deliveries
+from buildings.settlements.rows import IntervalRow
 from portal.api import filters
 from portal.api.base import ApiView, DetailView, ListView
 from portal.api.fields import Shape, figure, money
 
 _FOR_STAFF = "Null for an owner."
-_TOTALS = ("baseline", "delivered_kwh", "paid_kwh", "shortfall_kwh", "factor", "energy", "penalty")
+_FACTOR = "From 0 to 1."
+_TOTALS = (
+    *("baseline", "delivered_kwh", "paid_kwh", "shortfall_kwh", "performance_factor"),
+    *("energy_amount", "penalty_amount"),
+)
 VERSION_FIELDS = ("version", "current", "reason", "currency", "made_at", "finalised_at")
 VERSION_FILTERS = {
     "current": filters.flag(Q(is_current=True)),
-    "final": filters.flag(Q(finalised_at__isnull=False)),
+    "finalised": filters.flag(Q(finalised_at__isnull=False)),
 }
 
 
@@ -34,7 +40,7 @@ class VersionSerializer(Shape):
 
 
 class SettledIntervalSerializer(serializers.Serializer):
-    timestamp = serializers.CharField(source="start")
+    timestamp = serializers.SerializerMethodField()
     minutes = serializers.IntegerField()
     missing_minutes = serializers.IntegerField()
     committed_kw = serializers.FloatField()
@@ -42,28 +48,31 @@ class SettledIntervalSerializer(serializers.Serializer):
     metered_kw = figure()
     delivered_kw = figure()
 
+    def get_timestamp(self, row: IntervalRow) -> datetime:
+        return datetime.fromisoformat(row["start"]).astimezone(UTC)
+
 
 class DeliverySerializer(Shape):
     site = serializers.CharField(
         source="building.site", allow_null=True, help_text="Null: what no building took on."
     )
+    performance_factor = serializers.FloatField(source="performance", help_text=_FACTOR)
+    energy_amount = money(source="energy")
+    penalty_amount = money("0 or less.", source="penalty")
+    owner_share_pct = serializers.FloatField()
+    owner_energy_amount = money(source="owner_energy")
+    owner_penalty_amount = money(source="owner_penalty")
+    best_estimate_kwh = figure(source="best_kwh")
+    warnings = serializers.ListField(source="notes", child=serializers.CharField())
     intervals = SettledIntervalSerializer(many=True)
-    notes = serializers.ListField(child=serializers.CharField())
 
     class Meta:
         model = Delivery
         fields = [
-            *(
-                "site",
-                "baseline",
-                "committed_kwh",
-                "delivered_kwh",
-                "shortfall_kwh",
-                "performance",
-                "missing",
-            ),
-            *("energy", "penalty", "owner_share_pct", "owner_energy", "owner_penalty"),
-            *("best_estimate", "best_kwh", "rebound_kwh", "notes", "intervals"),
+            *("site", "baseline", "committed_kwh", "delivered_kwh", "shortfall_kwh", "performance_factor"),
+            *("energy_amount", "penalty_amount", "owner_share_pct"),
+            *("owner_energy_amount", "owner_penalty_amount", "best_estimate", "best_estimate_kwh"),
+            *("rebound_kwh", "missing", "warnings", "intervals"),
         ]
 
 
@@ -72,20 +81,14 @@ class SettlementSerializer(VersionSerializer):
     cancelled = serializers.BooleanField(source="is_cancelled")
     paid_kwh = figure(_FOR_STAFF)
     shortfall_kwh = figure(_FOR_STAFF)
-    energy = money(_FOR_STAFF, allow_null=True)
-    penalty = money(f"0 or less. {_FOR_STAFF}", allow_null=True)
+    performance_factor = figure(f"{_FACTOR} {_FOR_STAFF}", source="factor")
+    energy_amount = money(_FOR_STAFF, source="energy", allow_null=True)
+    penalty_amount = money(f"0 or less. {_FOR_STAFF}", source="penalty", allow_null=True)
 
     class Meta:
         model = Settlement
         fields = [
-            "id",
-            "event",
-            "programme",
-            "kind",
-            "day",
-            "start",
-            "end",
-            "cancelled",
+            *("id", "event", "programme", "kind", "day", "start", "end", "cancelled"),
             *VERSION_FIELDS,
             *_TOTALS,
         ]

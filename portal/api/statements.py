@@ -21,9 +21,9 @@ from portal.api.settlements import VERSION_FIELDS, VERSION_FILTERS, VersionSeria
 
 
 class StatementSerializer(VersionSerializer):
-    reservation = money(source="totals.by_kind.reservation")
-    energy = money(source="totals.by_kind.energy")
-    penalty = money(source="totals.by_kind.penalty")
+    reservation_amount = money(source="totals.by_kind.reservation")
+    energy_amount = money(source="totals.by_kind.energy")
+    penalty_amount = money(source="totals.by_kind.penalty")
     amount = money("Their sum. For an owner, all four are the owner's share.", source="totals.whole")
     owner_amount = money(source="totals.owners")
 
@@ -31,7 +31,7 @@ class StatementSerializer(VersionSerializer):
         model = Statement
         fields = [
             *("id", "programme", "month", "replayed", *VERSION_FIELDS),
-            *("reservation", "energy", "penalty", "amount", "owner_amount"),
+            *("reservation_amount", "energy_amount", "penalty_amount", "amount", "owner_amount"),
         ]
         extra_kwargs = {"replayed": {"help_text": "Worked out afterwards, and never owed."}}
 
@@ -40,6 +40,7 @@ class LineSerializer(Shape):
     site = serializers.CharField(
         source="building.site", allow_null=True, help_text="Null: the aggregator's own."
     )
+    owner_share_pct = serializers.FloatField()
 
     class Meta:
         model = Line

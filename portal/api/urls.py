@@ -21,6 +21,7 @@ from portal.api import (
     schedules,
     settlements,
     statements,
+    trial_days,
 )
 from portal.api.base import ApiView
 
@@ -35,6 +36,7 @@ _ROUTES: list[tuple[str, type[ApiView], str]] = [
     ("buildings/<str:site>/forecast/", forecasts.BuildingForecast, "forecast"),
     ("buildings/<str:site>/schedule/", schedules.BuildingSchedule, "schedule"),
     ("buildings/<str:site>/advice/", advice.BuildingAdvice, "advice"),
+    ("buildings/<str:site>/test-days/", trial_days.TestDays, "test-days"),
     ("portfolio/schedule/", schedules.PortfolioSchedule, "portfolio-schedule"),
     ("appliances/", appliances.Appliances, "appliances"),
     ("appliances/<int:pk>/", appliances.OneAppliance, "appliance"),

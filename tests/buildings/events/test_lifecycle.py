@@ -208,3 +208,13 @@ def test_asking_again_gives_new_time_to_ramp_only_where_it_is_needed(change, min
 
     assert (call.state, call.called_at) == ("called", now if is_a_new_call else NOW)
     assert (call.due_at > call.event.start) == (is_a_new_call and minutes_ahead < 15)
+
+
+def test_a_notice_with_seconds_leaves_every_phase_on_whole_minutes():
+    make_offices(1)
+    set_terms(ramp_minutes=15)
+    notified_at = START - timedelta(minutes=10, seconds=20)
+
+    event = called_event(kind="test", notified_at=notified_at, now=START - 5 * MINUTE)
+
+    assert (event.ramp_start, event.calls.get().due_at) == (START - 11 * MINUTE, START + 6 * MINUTE)

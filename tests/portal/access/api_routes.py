@@ -32,6 +32,7 @@ TABLE = {
     "api:forecast": (own(200), NOT_TAKEN),
     "api:schedule": (own(200), NOT_TAKEN),
     "api:advice": (own(200), NOT_TAKEN),
+    "api:test-days": (own(200), NOT_TAKEN),
     "api:portfolio-schedule": (api(200), NOT_TAKEN),
     "api:appliances": (api(200), admin(400)),
     "api:appliance": (own(200), NOT_TAKEN),
@@ -86,7 +87,7 @@ CHANGES = {
     ("api:appliance", "patch"): admin(200),
     ("api:appliance", "delete"): admin(204),
     ("api:resource", "patch"): admin(200),
-    ("api:resource", "delete"): admin(204),
+    ("api:resource", "delete"): admin(200),  # It has frozen schedules, so it is retired.
     ("api:outage", "delete"): own(204),
     ("api:exclusion", "delete"): own(204),
     ("api:event", "patch"): staff(200),

@@ -125,14 +125,14 @@ def test_an_alert_is_taken_snoozed_and_noted(world, as_):
     assert send(api, f"{url}snooze/", hours=0)["status"] == "acknowledged"
     note = send(api, f"{url}notes/", text="Chiller <b>off</b>")
     assert api.get(f"{url}notes/").json()["results"][-1] == note
-    assert (note["author"], note["text"]) == ("staff", "Chiller <b>off</b>")
+    assert (note["made_by"], note["text"]) == ("staff", "Chiller <b>off</b>")
 
 
 def test_a_building_is_taken_out_of_an_event_and_put_back(world, as_):
     api = as_("staff")
 
     def state(event):
-        return {call["site"]: call["state"] for call in event["calls"]}[world.mill.site]
+        return {call["site"]: call["status"] for call in event["calls"]}[world.mill.site]
 
     assert state(send(api, world.url("api:event-release"))) == "released"
     assert list(send(api, world.url("api:event-calls"), sites=["nowhere"])["fields"]) == ["sites[0]"]

@@ -1,6 +1,10 @@
+from datetime import date
+
 import pytest
 
+from buildings.advice import trials
 from tests.buildings.metering.plants import with_plant
+from tests.factories import NOW
 
 URL = "/api/v1/buildings/office/"
 AT = "2025-06-11T06:00:00+01:00"
@@ -66,3 +70,25 @@ def test_controls_and_zones_are_listed(api, office):
         ("Lights", 1, None),
     ]
     assert [(row["column"], row["kept_high_c"]) for row in results(api, "zones/")] == [("lobby_c", 26)]
+
+
+def test_the_moves_of_test_days_are_served_until_a_day_is_withdrawn(api, office):
+    water, lights = office.controls.all()
+    wish = trials.Wish(date(2025, 6, 16), 9 * 60, 18 * 60, [water.pk, lights.pk])
+    trials.take_up(office, days := trials.offer(office, wish, 60), by=None, now=NOW)
+    lights.delete()
+
+    (first,) = results(api, "test-days/?to=2025-06-16")
+
+    assert [move["value"] for move in first["moves"]] == [
+        move["value"] for move in days[0].moves if move["id"] == water.pk
+    ]
+    assert first["moves"][-1] == {
+        "timestamp": "2025-06-16T18:00:00+01:00",
+        "column": water.column,
+        "name": "Chilled water",
+        "unit": "°C",
+        "value": None,
+    }
+    assert api.delete(f"/api/v1/exclusions/{first['exclusion']}/").status_code == 204
+    assert len(results(api, "test-days/")) == len(days) - 1

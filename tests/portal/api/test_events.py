@@ -1,6 +1,7 @@
 import pytest
 
 from buildings.events.models import Event
+from buildings.notifications.models import Message
 from buildings.portfolio.models import Programme
 from tests.buildings.events.portfolio import make_offices
 from tests.factories import make_building, make_user
@@ -10,7 +11,7 @@ BODY = {"start": "2025-06-11T14:00", "end": "2025-06-11T16:00:00+01:00", "target
 
 
 def states(answer):
-    return {call["site"]: call["state"] for call in answer.json()["calls"]}
+    return {call["site"]: call["status"] for call in answer.json()["calls"]}
 
 
 def test_an_event_from_creation_through_answers_to_cancellation(api, api_as):
@@ -48,6 +49,7 @@ def test_the_list_is_filtered(api):
         return [event["id"] for event in api.get(f"{URL}?{query}").json()["results"]]
 
     assert (states(first), recorded["recorded"], recorded["status"]) == ({"office-a": "called"}, True, "over")
+    assert "calls" not in api.get(URL).json()["results"][0]  # A page could hold 200,000 of them.
     assert ids("") == [first.json()["id"], recorded["id"]]
     assert ids("to=2025-06-10") == ids("site=office-b") == [recorded["id"]]
 
@@ -82,3 +84,13 @@ def test_with_several_programmes_one_must_be_named(api):
     assert api.post(URL, BODY, format="json").status_code == 400
     made = api.post(URL, BODY | {"programme": other.pk, "end": "2025-06-11T15:00"}, format="json")
     assert made.json()["start"] == "2025-06-11T18:00:00Z"
+
+
+def test_a_webhook_names_an_event_and_its_calls_as_the_api_does(api):
+    make_offices(1)
+
+    event = api.post(URL, BODY | {"target_kw": 40, "dispatch": True}, format="json").json()
+
+    told = Message.objects.get().facts
+    assert told["event"].items() <= event.items()
+    assert told["calls"][0].items() - event["calls"][0].items() == {("building_name", "Office-A")}

@@ -103,3 +103,12 @@ def test_estimates_are_no_readings(api, building):
 
     assert read(api, meter="flexible") == []
     assert [row["meter"] for row in api.get(f"{URL}meters/").json()["results"]] == ["appliance"]
+
+
+@pytest.mark.parametrize("field", [{"applience": "Heat pump"}, {"meter": "flexible"}])
+def test_a_misnamed_meter_never_sends_readings_to_total_load(api, field):
+    sent = batch(kw=1) | field
+
+    assert api.post(f"{URL}readings/", sent, format="json").status_code == 400
+    assert send_all(api, sent).status_code == 400
+    assert api.post(f"{URL}readings/", batch(kw=1, signal_dbm=-70), format="json").status_code == 201

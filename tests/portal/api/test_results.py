@@ -60,8 +60,11 @@ def test_a_settlement_leads_to_the_baseline_that_it_paid_on(world, as_):
 
     baseline = api.get(f"/api/v1/baselines/{own['baseline']}/").json()
 
-    assert (settlement["energy"], settlement["delivered_kwh"]) == (None, None)
-    assert Decimal(whole["energy"]) == sum(Decimal(each["energy"]) for each in whole["deliveries"])
+    assert (settlement["energy_amount"], settlement["delivered_kwh"]) == (None, None)
+    assert Decimal(whole["energy_amount"]) == sum(
+        Decimal(each["energy_amount"]) for each in whole["deliveries"]
+    )
+    assert baseline["intervals"][0]["timestamp"] == own["intervals"][0]["timestamp"]
     assert baseline["intervals"][0]["baseline_kw"] == pytest.approx(
         own["intervals"][0]["baseline_kw"], abs=0.01
     )
@@ -109,6 +112,9 @@ def _add_seconds(world):
     mill, start = world.mill, world.past_event.start - DAY
     mill.controls.create(name="Lights", column="lights", low=0, high=1)
     mill.zones.create(name="Hall", column="hall_c", low_c=20, high_c=26)
+    for day in (1, 2):
+        outage = mill.exclusions.create(kind="outage", start=NOW + day * DAY, end=NOW + day * DAY + HOUR)
+        mill.trial_days.create(day=outage.start.date(), exclusion=outage, moves=[])
     world.alert.notes.create(author=world.people["admin"], text="Seen", written_at=NOW)
     Programme.objects.create(name="Another")
     make_event([mill], start, now=NOW)

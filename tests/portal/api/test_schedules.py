@@ -19,7 +19,7 @@ def test_a_buildings_day_has_its_promise_and_what_is_known_so_far(api, building)
 
     assert [row["scheduled_kw"] for row in day] == pytest.approx(schedule.scheduled_kw)
     assert [row["actual_kw"] for row in day] == [*office_load(NOW - 9 * HOUR, NOW).values, *[None] * 15]
-    assert day[0]["timestamp"] == "2025-06-11T00:00:00+01:00"
+    assert (day[0]["timestamp"], day[0]["minutes"]) == ("2025-06-11T00:00:00+01:00", 60)
     assert {(row["model"], row["frozen"]) for row in day} == {(schedule.model, True)}
 
 

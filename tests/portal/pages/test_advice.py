@@ -58,7 +58,7 @@ def test_a_running_event_shows_what_to_apply_on_both_pages_and_in_the_api(office
         False,
         "2025-06-11T14:00:00+01:00",
     )
-    assert (lights["control"], lights["usual"], answer["event"]["id"]) == ("lights", 100, event.pk)
+    assert (lights["column"], lights["usual"], answer["event"]["id"]) == ("lights", 100, event.pk)
     assert answer["plan"][0]["set_points"]["lights"] == lights["value"] < 90
     assert answer["plan"][-1]["set_points"] == {"lights": 100, "fans": 100}
     assert "Lights" in " ".join(answer["reasons"])

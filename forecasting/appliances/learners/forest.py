@@ -22,7 +22,7 @@ def fit(inputs: Floats, targets: Floats, parameters: Parameters, effort: float, 
     components = main_shapes(stressed, COMPONENTS)
     forest = ExtraTreesRegressor(
         max(round(TREES * effort), 1), max_leaf_nodes=MAX_LEAVES, random_state=seed, **parameters
-    ).fit(inputs, stressed @ components)
+    ).fit(inputs, (stressed @ components).astype(np.float32))  # The last bits differ between processors.
     trees = [estimator.tree_ for estimator in forest.estimators_]
     roots = np.cumsum([0, *(tree.node_count for tree in trees)])
     children = np.hstack([np.array([tree.children_left, tree.children_right]) for tree in trees])

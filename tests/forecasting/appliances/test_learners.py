@@ -21,16 +21,16 @@ def require(model):
 def test_each_learns_and_repeats_itself(model):
     require(model)
     learner = learner_named(model)
-    inputs = np.random.default_rng(0).normal(size=(600, 14))
+    inputs = np.random.default_rng(0).normal(size=(1100, 14))
     targets = np.sign(inputs[:, [11, 13]]).repeat(6, axis=1)
     defaults = {name: values[0] for name, values in learner.SPACE.items()}
 
     first, second = (
-        learner.load(learner.fit(inputs[:500], targets[:500], defaults, 0.5, 1))(inputs[500:])
+        learner.load(learner.fit(inputs[:1000], targets[:1000], defaults, 0.5, 1))(inputs[1000:])
         for _ in range(2)
     )
 
-    assert ((first - targets[500:]) ** 2).mean() < 0.5  # Without learning it is 1.
+    assert ((first - targets[1000:]) ** 2).mean() < 0.5  # Without learning it is 1.
     assert first.tolist() == second.tolist()
 
 

@@ -91,6 +91,7 @@ class Migration(migrations.Migration):
                 ("target_kw", models.FloatField()),
                 ("expected_kw", models.FloatField(null=True)),
                 ("called_at", models.DateTimeField(null=True)),
+                ("asked_again_at", models.DateTimeField(null=True)),
                 ("answered_at", models.DateTimeField(null=True)),
                 ("reason", models.CharField(blank=True, max_length=300)),
                 ("metered_kw", buildings.packing.PackedArrayField(default=list, editable=False)),

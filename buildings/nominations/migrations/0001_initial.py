@@ -130,6 +130,12 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.AddIndex(
+            model_name="nomination",
+            index=models.Index(
+                condition=models.Q(("frozen_at", None)), fields=["gate_at"], name="offers_by_gate"
+            ),
+        ),
         migrations.AddConstraint(
             model_name="nomination",
             constraint=models.UniqueConstraint(

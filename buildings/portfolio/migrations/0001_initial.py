@@ -3,6 +3,7 @@ import datetime
 import django.contrib.auth.validators
 import django.core.validators
 import django.db.models.deletion
+import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -290,6 +291,8 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("historic_until", models.DateTimeField(editable=False, null=True)),
+                ("archived_at", models.DateTimeField(editable=False, null=True)),
+                ("brought_back_at", models.DateTimeField(editable=False, null=True)),
             ],
             options={
                 "ordering": ["name", "site"],
@@ -957,6 +960,7 @@ class Migration(migrations.Migration):
                 ("key", models.CharField(max_length=255)),
                 ("fingerprint", models.CharField(max_length=64)),
                 ("made_id", models.BigIntegerField(null=True)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "user",
                     models.ForeignKey(

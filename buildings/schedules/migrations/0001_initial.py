@@ -3,6 +3,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import buildings.packing
+import buildings.schedules.stamps
 
 
 class Migration(migrations.Migration):
@@ -37,6 +38,10 @@ class Migration(migrations.Migration):
                     models.BigAutoField(
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
+                ),
+                (
+                    "stamp",
+                    models.BigIntegerField(default=buildings.schedules.stamps.new_stamp, editable=False),
                 ),
                 ("day", models.DateField()),
                 ("start", models.DateTimeField()),

@@ -54,9 +54,9 @@ def enqueue(
     with transaction.atomic():
         # The lock holds back a waiting job's worker until the caller's data is there to be seen.
         job, is_new = Job.objects.select_for_update().get_or_create(key=key, **same, defaults=fields)
-        if job.is_held:
+        if was_held := job.is_held:
             _unhold([job], now)
-        if is_new or job.is_held:
+        if is_new or was_held:
             transaction.on_commit(lambda: announce(job))
     return job
 

@@ -11,7 +11,7 @@ from tests.public import promises
 
 FOLDER = promises.ROOT / "public"
 NAMES = ("commands.txt", "settings.txt", "openapi.json")
-_HEADING = "# {}. Written by .ci/record; see docs/running.md.\n"
+_HEADING = "# {}. Written by .ci/record; see docs/contributing.md.\n"
 
 
 def present_text(name):

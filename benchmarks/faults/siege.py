@@ -19,6 +19,7 @@ from benchmarks.faults.ledger import Ledger
 from benchmarks.faults.load import Load
 from benchmarks.faults.portfolio import Portfolio
 from benchmarks.faults.setups import Setup
+from benchmarks.hearing import are_heard
 from benchmarks.serving import PATIENCE_SECONDS
 from buildings.jobs.models import Job
 from buildings.jobs.queue import announce
@@ -148,11 +149,11 @@ class Siege:
             self._pieces[phase] = self._threads.submit(piece, self._clients[phase])
 
     def _await_every_process(self) -> None:
-        def are_heard() -> bool:
+        def all_are_heard() -> bool:
             pids = self._setup.pids()
-            return pids is not None and watching.are_heard(pids, self._revived_at)
+            return pids is not None and are_heard(pids, self._revived_at)
 
-        self._require(are_heard, "every process to be heard")
+        self._require(all_are_heard, "every process to be heard")
 
     def _require(self, is_over: Callable[[], bool], what: str) -> None:
         if not self._wait(is_over):

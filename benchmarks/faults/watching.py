@@ -1,6 +1,5 @@
 """What the database shows of the work that is under way."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,7 +9,7 @@ from benchmarks.faults.kills import Phase
 from buildings.events.triggers import TRACK
 from buildings.imports.uploads import IMPORT, PREVIEW
 from buildings.jobs.kinds import Queue
-from buildings.jobs.models import Heartbeat, Job
+from buildings.jobs.models import Job
 from buildings.jobs.queue import MAX_ATTEMPTS
 from buildings.nominations.models import Nomination
 from buildings.notifications.models import Message
@@ -58,11 +57,6 @@ def closing_nominations(now: datetime) -> QuerySet[Nomination]:
 def is_any_job_near_its_limit() -> bool:
     """One that is cut short in every attempt is meant to fail, since it may be what kills its worker."""
     return unfinished_jobs().filter(attempt__gte=MAX_ATTEMPTS - 1).exists()
-
-
-def are_heard(pids: Collection[int], since: datetime) -> bool:
-    heard = Heartbeat.objects.filter(seen_at__gt=since).values_list("process", flat=True)
-    return set(pids) <= {int(process.rpartition(":")[2]) for process in heard}
 
 
 def is_at_rest(now: datetime) -> bool:

@@ -18,14 +18,14 @@ from forecasting.series.grid import Grid
 
 SITES_A_FOLDER = 100
 _PLAIN_TABLE = "plain_readings"
+_PLAIN_COLUMNS = "meter integer, at timestamptz, kw float8 NOT NULL, PRIMARY KEY (meter, at)"
 
 
 def import_year(count: int, end: datetime, *, compares: bool) -> dict[str, float]:
     grid = Grid.spanning(end - timedelta(days=365), end, 15)
     found = dict.fromkeys(("readings", "import_s", "import_cpu_s", "copy_s"), 0.0)
-    _execute(
-        f"CREATE TABLE {_PLAIN_TABLE} (meter integer, at timestamptz, kw float8 NOT NULL, PRIMARY KEY (meter, at))"
-    )
+    if compares:
+        _execute(f"CREATE TABLE {_PLAIN_TABLE} ({_PLAIN_COLUMNS})")
     for first in range(0, count, SITES_A_FOLDER):
         numbers = range(first, min(first + SITES_A_FOLDER, count))
         progress(f"Importing buildings {first + 1:,} to {numbers.stop:,}")
@@ -38,8 +38,10 @@ def import_year(count: int, end: datetime, *, compares: bool) -> dict[str, float
             found["import_cpu_s"] += _cpu_s() - cpu_s
             if compares:
                 found["copy_s"] += _copy_s(folder / "plain.txt")
-    found["stored_bytes"], found["copy_bytes"] = map(_size_bytes, (ReadingBlock._meta.db_table, _PLAIN_TABLE))
-    _execute(f"DROP TABLE {_PLAIN_TABLE}")
+    if compares:
+        found["stored_bytes"] = _size_bytes(ReadingBlock._meta.db_table)
+        found["copy_bytes"] = _size_bytes(_PLAIN_TABLE)
+        _execute(f"DROP TABLE {_PLAIN_TABLE}")
     return found
 
 

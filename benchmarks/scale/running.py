@@ -9,13 +9,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import psutil  # type: ignore[import-untyped]
-import redis
-from django.conf import settings
+from django.utils import timezone
 
 from benchmarks.errors import BenchmarkError
+from benchmarks.hearing import are_heard
 from benchmarks.processes import ROOT
 from benchmarks.serving import PATIENCE_SECONDS, Site, wait_for
 from buildings.jobs.models import Job
@@ -59,17 +58,14 @@ def started(*arguments: str) -> Iterator[Running]:
 @contextmanager
 def workers(*queues: str) -> Iterator[list[Running]]:
     """Yield them once they all wait for work."""
-    with ExitStack() as stack, redis.Redis.from_url(settings.CELERY_BROKER_URL) as broker:
+    with ExitStack() as stack:
+        began = timezone.now()
         running = [stack.enter_context(started("worker", queue)) for queue in queues]
-        own_database = str(broker.get_connection_kwargs().get("db", 0))
 
         def are_listening() -> bool:
             for each in running:
                 each.output()
-            clients: Any = broker.client_list()
-            return sum((each["db"], each["cmd"]) == (own_database, "brpop") for each in clients) >= len(
-                queues
-            )
+            return are_heard([each.process.pid for each in running], began)
 
         wait_for(are_listening, "the workers")
         yield running

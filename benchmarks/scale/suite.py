@@ -7,6 +7,7 @@ import sys
 import tempfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -25,12 +26,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--only", choices=ROWS, action="append", help="measure just this; may be repeated")
     parser.add_argument("--database", metavar="URL", default="", help="a PostgreSQL to make a database on")
     parser.add_argument("--broker", metavar="URL", default="", help="an empty Redis database")
+    parser.add_argument("--embedded", action="store_true", help="on SQLite, and the broker of files")
 
 
 def run(options: Namespace) -> list[Figure]:
     count, rows = options.buildings, options.only or ROWS
     if count < FEWEST_BUILDINGS:
         raise BenchmarkError(f"--buildings must be at least {FEWEST_BUILDINGS}, not {count}.")
+    if options.embedded and (options.database or options.broker):
+        raise BenchmarkError("--embedded uses no --database or --broker.")
     measure(ROOT / "run", "install")  # psutil is among the tests' requirements.
     tenth = _trial(count // 10, ["plan"], options) if "plan" in rows else {}
     found = _trial(count, [*rows, ONE_WORKER] if tenth else list(rows), options)
@@ -44,8 +48,8 @@ def _trial(count: int, steps: list[str], options: Namespace) -> Found:
     from benchmarks.servers import empty_redis, new_database
 
     with (
-        empty_redis(options.broker) as broker,
-        new_database(options.database) as database,
+        nullcontext("") if options.embedded else empty_redis(options.broker) as broker,
+        nullcontext("") if options.embedded else new_database(options.database) as database,
         tempfile.NamedTemporaryFile() as results,
     ):
         command = [sys.executable, "-m", "benchmarks.scale.trial", str(count), results.name, *steps]

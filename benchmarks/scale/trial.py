@@ -36,7 +36,8 @@ def trial(count: int, steps: Collection[str]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     end = floor_to_interval(datetime.now(UTC), 15, TIMEZONE) - _UNSENT
     if is_imported := "import" in steps or "plan" in steps:
-        found["import"] = importing.import_year(count, end, compares="import" in steps)
+        compares = "import" in steps and connection.vendor == "postgresql"
+        found["import"] = importing.import_year(count, end, compares=compares)
     else:
         progress(f"{count:,} buildings: copying a few that are planned")
         build_portfolio(count, end, days=365, originals=1)
@@ -46,6 +47,8 @@ def trial(count: int, steps: Collection[str]) -> dict[str, Any]:
         begin("the first plan, with its replay")
         found["first plan"] = passes.plan_everything(2)
         passes.finish_replay()
+    elif not is_imported and "monitor" not in steps:
+        passes.monitor_everything()  # A copy has no actual availability for the pages to show.
     for step, what, measure in [
         ("plan", "planning with two workers", lambda: passes.plan_everything(2)),
         (ONE_WORKER, "planning with one worker", lambda: passes.plan_everything(1)),

@@ -202,6 +202,8 @@ else:
     CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0}
     if CELERY_BROKER_URL.startswith("redis"):
         CELERY_BROKER_TRANSPORT_OPTIONS |= {"socket_connect_timeout": 2, "socket_timeout": 5}
+        # A worker whose acknowledgement fails to reach Redis never asks for another message. Jobs need none.
+        CELERY_BROKER_TRANSPORT_OPTIONS |= {"ack_emulation": False}
     else:
         CELERY_BROKER_TRANSPORT_OPTIONS |= {"write_timeout": 5}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # A worker waits for it for as long as it takes.

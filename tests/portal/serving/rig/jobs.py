@@ -5,6 +5,7 @@ from django.conf import settings
 
 from buildings.jobs.kinds import Queue, job_kind
 from buildings.portfolio.models import Programme
+from tests.waiting import wait_for
 
 
 @job_kind("hang-once", Queue.MODELS)
@@ -23,3 +24,9 @@ def hang_once(job, now):
 
     reach("computing")
     return save
+
+
+@job_kind("wait-for-file", Queue.MODELS)
+def wait_for_file(job, now):
+    wait_for((settings.HOME / "go").exists)
+    return lambda: None

@@ -1,9 +1,11 @@
 """The web server's process. Its argument is the descriptor of a socket that is already listening."""
 
+import gc
 import logging
 import signal
 import socket
 import sys
+from importlib import import_module
 
 import waitress
 from django.conf import settings
@@ -16,6 +18,8 @@ THREADS = 4
 def main() -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # It warns whenever a request has to wait.
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Then waitress lets running requests end.
+    import_module(settings.ROOT_URLCONF)
+    gc.freeze()  # Or each full collection walks through every module, and holds up all requests.
     waitress.serve(
         application,
         sockets=[socket.socket(fileno=int(sys.argv[1]))],

@@ -44,6 +44,14 @@ def test_every_process_is_heard(installation, server):
     wait_for(lambda: set(installation.query("SELECT role FROM jobs_heartbeat")) == roles)
 
 
+def test_only_the_models_worker_gives_way_to_the_others(installation, server):
+    wait_for(lambda: len(installation.query("SELECT DISTINCT role FROM jobs_heartbeat")) == 6)
+
+    yielding = [each for each in server.children() if each.nice() > psutil.Process().nice()]
+
+    assert [each.cmdline()[-1] for each in yielding] == ["models"]
+
+
 def test_posted_readings_lead_to_a_schedule(installation, server):
     now = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
     (installation.folder / "sites.csv").write_text("site,file,timezone\noffice,office.csv,UTC\n")

@@ -2,14 +2,15 @@
 
 from datetime import datetime
 
-from django.db.models import Count, Max, QuerySet
+from django.db.models import Count, Max, Min, QuerySet
 
 from buildings.portfolio.models import Building
 
 
 def main_timezone(buildings: QuerySet[Building]) -> str:
-    """Return the zone that most of these buildings have; of several, the first by name."""
-    zones = buildings.values("timezone").annotate(count=Count("pk")).order_by("-count", "timezone")
+    """Return the zone that most of these buildings have; of several, the one that came first."""
+    zones = buildings.values("timezone").annotate(count=Count("pk"), first=Min("pk"))
+    zones = zones.order_by("-count", "first")
     return next((zone["timezone"] for zone in zones[:1]), "UTC")
 
 

@@ -42,12 +42,19 @@ def alert_on_silence(building: Building, meters: Iterable[Meter], now: datetime)
             ended_at=None,
             found_at=now,
             summary=f"{meter} has stopped reporting.",
-            likely_cause="The meter, its logger or its connection is down. Availability is unknown meanwhile.",
+            likely_cause=f"{_cause_of_silence(meter)} Availability is unknown meanwhile.",
         )
         for meter in meters
         if meter.readings_end and is_silent(meter, building, now)
     ]
     reconcile(building, Alert.Kind.SILENT, episodes, now=now)
+
+
+def _cause_of_silence(meter: Meter) -> str:
+    came_by_file = meter.blocks.order_by("day", "pk").values_list("batch", flat=True).last()
+    if came_by_file:
+        return "Its last readings came in a file. Import a newer one, or raise the building's “Silent after”."
+    return "The meter, its logger or its connection is down."
 
 
 def find_silent_meters(now: datetime) -> None:

@@ -12,8 +12,11 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from buildings.alerts.models import Alert
+from buildings.portfolio.access import may_administer
+from buildings.portfolio.models import Building, Resource
 from portal.charts.figures import Figure
 from portal.ui import cells, formatting, navigation
+from portal.ui.steps import FIRST_STEPS, progress
 from portal.ui.tables import Column, Table
 from portal.views.assets import PLOTLY_VERSION
 
@@ -69,6 +72,19 @@ def icon(name: str) -> str:
 @register.simple_tag
 def plotly_url() -> str:
     return reverse("plotly", args=[PLOTLY_VERSION])
+
+
+@register.simple_tag(takes_context=True)
+def resource_to_review(context: RequestContext, building: Building) -> Resource | None:
+    """Return one that the visitor may review."""
+    if building.archived_at or not may_administer(context.request.user):
+        return None
+    return building.resources.filter(reviewed_at=None, retired_at=None).first()
+
+
+@register.inclusion_tag("components/steps.html")
+def first_steps(done_count: int) -> dict[str, Any]:
+    return {"steps": progress(FIRST_STEPS, done_count)}
 
 
 @register.inclusion_tag("components/chart.html")

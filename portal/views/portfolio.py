@@ -38,7 +38,9 @@ def home(request: HttpRequest) -> HttpResponse:
     )
     fallbacks = list(current_fallbacks(buildings).items())
     named = buildings.in_bulk([pk for pk, _ in fallbacks[:_LIST_LENGTH]])
+    is_metered = buildings.filter(meters__readings_end__isnull=False).exists()
     context = {
+        "first_to_meter": None if is_metered else buildings.first(),
         "focus": focus,
         "building_count": buildings.count(),
         "labels": labels_of(schedules, capacity.grid),

@@ -5,10 +5,12 @@ import shutil
 
 import pytest
 from django.utils import timezone
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.factories import PASSWORD
 from tests.portal.pages.world import make_world
+
+expect.set_options(timeout=30_000)
 
 _NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
 _HOW_TO_GET_IT = (

@@ -1,6 +1,6 @@
 import pyotp
 
-from tests.browser.test_every_page import serious_findings
+from tests.browser.accessibility import serious_findings
 from tests.factories import PASSWORD
 
 
@@ -37,7 +37,7 @@ def test_an_invited_person_chooses_a_password_and_must_set_up_a_second_factor(pa
     page.get_by_label("Password", exact=True).fill(PASSWORD)
     page.keyboard.press("Enter")
     page.get_by_label("Code", exact=True).fill(recovery_code)
-    problems += serious_findings(page, {})
+    problems += serious_findings(page)
     page.keyboard.press("Enter")
     page.get_by_role("link", name="Account", exact=True).click()
     page.get_by_text("9 left").wait_for()

@@ -1,4 +1,4 @@
-from tests.browser.test_every_page import COLOUR_RULES, serious_findings
+from tests.browser.accessibility import COLOUR_RULES, serious_findings
 
 
 def test_an_owner_makes_a_token_and_tries_a_route(page, sign_in, problems):
@@ -16,7 +16,7 @@ def test_an_owner_makes_a_token_and_tries_a_route(page, sign_in, problems):
     page.locator(".modal-ux input").fill(token)
     page.locator(".modal-ux .authorize").click()
     page.locator(".modal-ux .btn-done").click()
-    problems += serious_findings(page, {"runOnly": [*COLOUR_RULES["runOnly"], "nested-interactive"]})
+    problems += serious_findings(page, [*COLOUR_RULES, "nested-interactive"])
     page.locator(".opblock-summary-control").first.click()
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()

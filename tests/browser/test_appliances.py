@@ -6,8 +6,6 @@ from tests.buildings.appliances.kitchen import cycling, empty_building
 from tests.buildings.imports.files import csv_of
 from tests.factories import HOUR, make_user, run_jobs
 
-expect.set_options(timeout=30_000)
-
 
 @pytest.fixture
 def world(browser, transactional_db):

@@ -6,8 +6,6 @@ from buildings.schedules import planning
 from tests.buildings.imports.files import csv_of
 from tests.factories import DAY, make_building, make_user, office_load, run_jobs
 
-expect.set_options(timeout=30_000)
-
 
 @pytest.fixture
 def world(browser, transactional_db, monkeypatch):

@@ -5,7 +5,6 @@ from buildings.alerts.models import Alert
 
 CHART = "#chart-capacity"
 X_RANGE = f"document.querySelector('{CHART}').layout.xaxis.range"
-expect.set_options(timeout=30_000)
 
 
 def refresh(page):

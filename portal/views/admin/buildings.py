@@ -75,7 +75,7 @@ def edit_building(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     saved, counts = form.instance, save_building(form, by=signed_in(request), now=timezone.now())
     if building:
         return done(request, f"Saved {saved}.{_sequel(saved, *counts)}", "admin-buildings")
-    return done(request, f"Added {saved}, with an indicative resource to review.", "building", saved.site)
+    return done(request, f"Added {saved}.", "building", saved.site)
 
 
 @admin_only

@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from buildings.appliances import service
+from buildings.metering.readings import meters_of
 from buildings.portfolio.models import Appliance, Programme, Resource
 from buildings.schedules.resources import remove
 from portal.forms.appliances import ApplianceForm
@@ -37,8 +38,11 @@ def edit_resource(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     form = ResourceForm(submitted(request), instance=resource, initial=initial)
     if form.is_valid():
         save_resource(form.instance, by=signed_in(request), now=timezone.now())
-        message = f"Saved {form.instance} as reviewed. Its drafts follow in a moment."
-        return done(request, message, "building-resources", form.instance.building.site)
+        saved, building = f"Saved {form.instance} as reviewed.", form.instance.building
+        if not meters_of(building):
+            return done(request, saved, "building", building.site)  # Which asks for its file.
+        message = f"{saved} Its drafts follow in a moment. Days that are past their gate stay as they are."
+        return done(request, message, "building-resources", building.site)
     removal = pk and reverse("admin-resource-remove", args=[pk])
     back = reverse("admin-resources")
     return form_page(request, form, title=title, submit="Save as reviewed", back=back, remove=removal)

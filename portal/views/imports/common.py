@@ -10,6 +10,7 @@ from buildings.portfolio.access import may_operate, visible
 from buildings.portfolio.models import User
 from forecasting.series.grid import local_day
 from portal.ui.formatting import day_name
+from portal.ui.steps import progress
 
 _STEPS = ("Read the file", "Check it", "Store the readings", "Forecast and schedule")
 
@@ -37,8 +38,4 @@ def days_between(start: datetime, end: datetime, zone: str) -> str:
 
 
 def steps(done_count: int) -> list[tuple[str, str]]:
-    """Return each step with its state."""
-    return [
-        (step, "done" if at < done_count else "current" if at == done_count else "")
-        for at, step in enumerate(_STEPS)
-    ]
+    return progress(_STEPS, done_count)

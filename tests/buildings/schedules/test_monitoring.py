@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 
 from benchmarks.portfolio import copy_building
 from buildings.alerts.models import Alert
+from buildings.imports.service import import_file
 from buildings.jobs.queue import start_minute
 from buildings.metering.models import Meter
 from buildings.metering.readings import store_readings
@@ -15,6 +16,7 @@ from buildings.schedules.monitoring import monitor_building
 from buildings.schedules.planning import plan_and_save
 from forecasting.series.grid import Grid
 from forecasting.series.intervals import IntervalSeries
+from tests.buildings.imports.files import csv_of
 from tests.factories import DAY, HOUR, NOW, office_load, run_jobs, scheduled_building, send
 
 TODAY = date(2025, 6, 11)
@@ -78,11 +80,20 @@ def test_a_doubled_load_is_a_surplus(building):
     assert kinds() == ["surplus"]
 
 
+def test_silence_after_a_file_asks_for_a_newer_one(building):
+    import_file(building, csv_of(office_load(NOW, NOW + 2 * HOUR)), "meter.csv", now=NOW + 2 * HOUR)
+
+    live_through([], 6, 7)
+
+    assert "Import a newer one" in Alert.objects.get(kind="silent").likely_cause
+
+
 def test_late_data_is_a_silent_meter_and_no_shortfall(building):
     live_through([], 0, 3)
     assert kinds() == []
     live_through([], 3, 6)
     assert (Alert.objects.unresolved().get().kind, Alert.objects.get().started_at) == ("silent", NOW)
+    assert "its connection is down" in Alert.objects.get().likely_cause
 
     send(building, NOW, NOW + 6 * HOUR)
     run_jobs(NOW + 6 * HOUR)

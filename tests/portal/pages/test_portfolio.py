@@ -82,3 +82,19 @@ def test_simulated_and_indicative_figures_say_so(world, as_):
 
     assert {"partly simulated", "indicative"} <= set(as_("staff").get("/").context["labels"])
     assert ">Simulated<" in as_("owner").get("/my-buildings/").text
+
+
+def test_a_building_in_another_zone_does_not_take_over_the_portfolios_clock(admin_client):
+    make_building("first", "Europe/Paris")
+    make_building("second", "America/Chicago")
+
+    assert "2 buildings · Europe/Paris" in admin_client.get("/").text
+
+
+def test_only_an_admin_is_asked_to_review_a_resource_and_only_until_then(world, as_):
+    world.mill.resources.update(reviewed_at=None)
+    asks = {role: "Review its resource" in as_(role).get(world.url("building")).text for role in world.people}
+    world.mill.resources.update(reviewed_at=NOW)
+
+    assert [role for role in asks if asks[role]] == ["admin"]
+    assert "Review its resource" not in as_("admin").get(world.url("building")).text

@@ -23,7 +23,7 @@ from portal.ui.query import asked_choice, asked_text
 from portal.ui.responses import page
 from portal.ui.tables import Column, Table
 
-_TROUBLED = STATUSES_WORST_FIRST[: STATUSES_WORST_FIRST.index("Awaiting readings")]
+_TROUBLED = STATUSES_WORST_FIRST[: STATUSES_WORST_FIRST.index("In an event")]
 _FILTERS: dict[str, tuple[str, Callable[[Standing], bool]]] = {
     "": ("All", lambda standing: True),
     "attention": ("Needing attention", lambda standing: standing.status in _TROUBLED),

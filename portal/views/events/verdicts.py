@@ -58,7 +58,7 @@ def verdict_on_event(
     if not any(call.takes_part for call in calls):
         if is_whole and now < event.end:
             return Verdict(
-                "bad", "No building is called", "None could be proposed. See why under Add a building."
+                "bad", "No building is called", "None could be proposed. See why under Other buildings."
             )
         return Verdict("unknown", "Not taking part", "Nothing needs to be cut, and nothing is paid for it.")
     if event.start <= now:

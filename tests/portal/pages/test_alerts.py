@@ -11,6 +11,10 @@ def test_acknowledging_returns_to_the_page_that_asked_but_never_to_another_site(
     assert world.alert.acknowledged_by == world.people["owner"]
 
 
+def test_an_open_shortfall_leads_to_declaring_an_outage(world, as_):
+    assert f'href="{world.url("building-declare")}"' in as_("staff").get(world.url("alert")).text
+
+
 def test_a_snoozed_alert_goes_to_the_end_until_it_is_woken(world, as_):
     client = as_("staff")
     client.post(world.url("alert-snooze"), {"hours": 4})

@@ -104,6 +104,7 @@ def test_the_live_view_shows_who_is_short_and_the_alert_leads_to_it(as_, offices
     )
     assert f'href="{url}"' in staff.get(reverse("alert", args=[offices[1].alerts.get().pk])).text
     assert "In an event" in staff.get(reverse("buildings")).text
+    assert "In an event" not in staff.get(reverse("buildings"), {"show": "attention"}).text
     assert "Check the baseline" in staff.get(reverse("call", args=[offices[0].calls.get().pk])).text
 
 

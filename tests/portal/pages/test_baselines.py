@@ -164,7 +164,7 @@ def test_every_methods_form_gives_back_its_standard_parameters():
         ("forest", {"input_share": "nan"}, "Enter a number"),
         ("around", {"clear_after_hours": 13}, "less than or equal to 12"),
         ("pjm", {"rule": "{\n,"}, "at line 2, column 1"),
-        ("pjm", {"rule": "[" * 5000}, "nested too deeply"),
+        ("pjm", {"rule": "[" * 20_000}, "nested too deeply"),  # Python 3.13 parses half as deep.
         ("pjm", {"rule": json.dumps(RULES["pjm"].to_json() | {"fallbak": 1})}, "no field 'fallbak'"),
     ],
 )

@@ -4,12 +4,14 @@ from buildings.openadr.models import Connection
 from buildings.outbound.secrets import Secret
 from tests.factories import DAY, HOUR
 
+UNREADABLE = Secret("saved under another key")
+
 
 def furnish(world, now):
     """The connection's key cannot be read, so testing it calls nobody."""
     connection = Connection(name="County Grid", url="http://127.0.0.1/openadr", ven_name="flexdesk")
     connections.save(connection, now=now)
-    Connection.objects.update(private_key=Secret("saved under another key"))
+    Connection.objects.update(private_key=UNREADABLE)
     shed = Interval(now + DAY, now + DAY + HOUR, (Payload(Signal.LEVEL, "SIMPLE", 1),))
     receiving.store(connection, IncomingEvent("e1", "summer", (shed,), targets=("north",)), now)
     received = connection.received.get()

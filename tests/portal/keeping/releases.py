@@ -10,6 +10,7 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent / "released"
 DATABASE, BACKUP, KEY, RECORD = _FILES = ("flexdesk.sqlite3", "kept.backup", "secret_key", "record.json")
+SECRET = "a simulated client secret"
 
 
 def unpack(archive, home):
@@ -30,6 +31,8 @@ def api_client(token):
 def _fill(home):
     from django.test import Client
 
+    from buildings.openadr.models import Connection
+    from buildings.outbound.secrets import Secret
     from buildings.portfolio.people import issue_token
     from portal.database import prepare_database
     from tests.factories import NOW
@@ -38,6 +41,7 @@ def _fill(home):
 
     prepare_database()
     world, client = make_world(NOW), Client()
+    Connection.objects.update(client_secret=Secret.of(SECRET))
     token = issue_token(world.people["admin"], now=NOW)
     client.force_login(world.people["admin"])
     urls = [world.url(route) for route in routes() if route.startswith("api:")]

@@ -9,7 +9,7 @@ from buildings.outbound.secrets import Secret
 from buildings.portfolio.models import User
 from portal.database import prepare_database
 from tests.portal.keeping.installations import every_row, installation, run
-from tests.portal.keeping.releases import BACKUP, FOLDER, KEY, api_client, unpack
+from tests.portal.keeping.releases import BACKUP, FOLDER, KEY, SECRET, api_client, unpack
 from tests.portal.pages.worlds.openadr import UNREADABLE
 
 ARCHIVES = sorted(FOLDER.glob("*.tar.xz"))
@@ -54,5 +54,4 @@ def test_every_row_answer_and_page_is_still_there(archive, way, tmp_path, settin
     assert statuses == dict.fromkeys(record["pages"], 200)
     values = [value for table in rows.values() for row in table.values() for value in row]
     secrets = {value for value in values if isinstance(value, Secret) and value} - {UNREADABLE}
-    assert secrets
-    assert all(secret.reveal() for secret in secrets)
+    assert SECRET in {secret.reveal() for secret in secrets}

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from buildings.schedules import planning
 from buildings.schedules.models import Schedule
 from tests.browser.accessibility import serious_findings
+from tests.browser.uploading import preview_file
 from tests.buildings.imports.files import csv_of
 from tests.factories import DAY, make_user, office_load, run_jobs
 
@@ -35,12 +36,7 @@ def test_the_pages_lead_a_new_admin_to_a_schedule_within_the_resources_limits(pa
     page.get_by_label("Rated power").fill("40")
     page.get_by_role("button", name="Save as reviewed").click()
     page.get_by_role("link", name="Import a file").click()
-    page.get_by_label("Drop a file").set_input_files(
-        {"name": "a.csv", "mimeType": "text/csv", "buffer": export}
-    )
-    page.get_by_role("button", name="Preview").click()
-    expect(page.get_by_role("heading", name="Reading the file")).to_be_visible()
-    run_jobs(timezone.now())
+    preview_file(page, "a.csv", export)
     page.get_by_role("button", name="Import", exact=True).click()
     expect(page.get_by_role("heading", name="Storing the readings")).to_be_visible()
     run_jobs(timezone.now())

@@ -3,6 +3,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from buildings.schedules import planning
+from tests.browser.uploading import preview_file
 from tests.buildings.imports.files import csv_of
 from tests.factories import DAY, make_building, make_user, office_load, run_jobs
 
@@ -22,12 +23,7 @@ def test_an_owner_uploads_corrects_confirms_sees_the_schedule_and_undoes(page, s
     sign_in("owner")
     page.goto("/buildings/mill/")
     page.get_by_role("link", name="Import a file").click()
-    page.get_by_label("Drop a file").set_input_files(
-        {"name": "mill.csv", "mimeType": "text/csv", "buffer": in_watts}
-    )
-    page.get_by_role("button", name="Preview").click()
-    expect(page.get_by_role("heading", name="Reading the file")).to_be_visible()
-    run_jobs(timezone.now())
+    preview_file(page, "mill.csv", in_watts)
     expect(page.locator(".figures")).to_contain_text("MW on average")
 
     page.get_by_label("Unit").select_option("W")
